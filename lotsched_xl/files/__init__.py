@@ -1,0 +1,1 @@
+"""Reading tables from files, writing sheets into workbooks, and reports."""

@@ -1,0 +1,1 @@
+"""The formulas and buttons, in Excel and in LibreOffice Calc."""

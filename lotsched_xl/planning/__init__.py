@@ -1,0 +1,1 @@
+"""Limits, schedules, lines and bounds: from items to a plan. No cells."""

@@ -1,0 +1,30 @@
+"""Everything that `solve` finds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lotsched_xl.model.economic import Economic
+from lotsched_xl.model.paper_methods import Iterations
+from lotsched_xl.model.sensitivity import Sensitivity
+from lotsched_xl.planning.plan import Plan, Remedy, Status
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The two answers: the paper's economic cycle, and the plan that the plant can run."""
+
+    status: Status
+    time_unit: str
+    answer: str
+    warnings: Sequence[str]  # what the planner must not miss
+    notes: Sequence[str]
+    economic: Economic | None
+    iterations: Iterations
+    sensitivity: Sequence[Sensitivity]
+    plan: Plan | None
+    remedies: Sequence[Remedy]
+    lines_needed: int | None
+
+    @property
+    def messages(self) -> list[str]:
+        return [self.answer, *self.warnings, *self.notes]

@@ -1,0 +1,122 @@
+"""The vocabulary in which result sheets are described, for any writer to draw.
+
+Rows and columns count from 0. Values are plain: text is never a formula, numbers are finite,
+and None is a blank. Colours are "RRGGBB".
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
+
+from lotsched_xl.tables.cells import Area
+
+Plain: TypeAlias = str | float | int | None
+
+FONT = "Calibri"
+
+
+@dataclass(frozen=True)
+class Style:
+    number_format: str = "General"  # an Excel format code, in its English form
+    bold: bool = False
+    italic: bool = False
+    size: float = 11
+    colour: str = "000000"
+    fill: str | None = None
+    align: Literal["general", "left", "center", "right"] = "general"
+    vertical: Literal["top", "center", "bottom"] = "center"
+    wrap: bool = False
+    rule: str | None = None  # the colour of a thin line under the cell
+
+
+class Cell(NamedTuple):
+    row: int
+    column: int
+    value: Plain
+    style: Style
+    span: int = 1  # how many columns are merged
+
+
+class Column(NamedTuple):
+    values: Sequence[Plain]
+    style: Style
+
+
+class Block(NamedTuple):
+    """Columns of equal length, side by side. All that grows with the items is in blocks."""
+
+    row: int
+    column: int
+    columns: Sequence[Column]
+
+    @property
+    def area(self) -> Area:
+        height = len(self.columns[0].values)
+        return Area(
+            self.row, self.column, self.row + height - 1, self.column + len(self.columns) - 1
+        )
+
+
+class Source(NamedTuple):
+    """One column of cells that a chart plots."""
+
+    sheet: str
+    area: Area
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Source  # the categories, in a bar chart
+    y: Source
+    colour: str | None  # None is invisible, as the gaps of a Gantt chart are
+    mark: Literal["line", "dashes", "points"] = "line"  # in a scatter chart
+    in_legend: bool = True
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    number_format: str = "General"
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Bars lie flat with the first category on top; `x_axis` is then the category axis.
+
+    "tornado" bars overlap fully, and "gantt" bars are stacked. Tick labels stay at the edge of
+    the plot, and the legend is underneath.
+    """
+
+    kind: Literal["scatter", "tornado", "gantt"]
+    title: str
+    x_axis: Axis
+    y_axis: Axis
+    series: Sequence[Series]
+    row: int  # the cell of its top left corner
+    column: int
+    width: int  # in pixels, at 96 to the inch
+    height: int
+
+
+@dataclass
+class Sheet:
+    """Shown without gridlines, and printed in landscape, one page wide."""
+
+    title: str
+    column_widths: Sequence[float]  # in characters, from column A
+    cells: list[Cell] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    row_heights: dict[int, float] = field(default_factory=dict)  # in points; others are 15
+    names: dict[str, Area] = field(default_factory=dict)  # workbook-wide, each starting "LS_"
+    frozen_rows: int = 0
+    repeated_row: int | None = None  # printed at the top of each later page
+    print_area: Area | None = None
+    page_breaks: list[int] = field(default_factory=list)  # rows that start a page
+
+
+# The title that each result sheet has in one workbook, by its usual title.
+Titles: TypeAlias = Mapping[str, str]

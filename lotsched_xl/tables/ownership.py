@@ -1,0 +1,45 @@
+"""Which sheets of a workbook are ours to rewrite.
+
+A sheet is ours only if it has one of our titles and our signature. So a user's own "Results" is
+safe, and so is a result sheet that was renamed or copied to keep a scenario.
+"""
+
+import itertools
+import re
+from collections.abc import Callable, Iterable
+
+from lotsched_xl.tables.layout import Titles
+
+RESULT_SHEETS = ("Results", "Schedule", "Charts", "Sensitivity", "Bounds", "Iterations")
+
+SIGNATURE_ROW, SIGNATURE_COLUMN = 1, 0
+_SIGNATURE_START = "Written by lotsched."
+SIGNATURE = f"{_SIGNATURE_START} Solve rewrites this sheet, so keep your own work on another."
+
+_OUR_TITLE = re.compile(rf"({'|'.join(RESULT_SHEETS)})(?: \(lotsched(?: \d+)?\))?", re.IGNORECASE)
+
+
+def is_signature(value: object) -> bool:
+    """Whether the value of a sheet's cell A2 marks it as written by Solve."""
+    return isinstance(value, str) and value.startswith(_SIGNATURE_START)
+
+
+def choose_titles(existing: Iterable[str], signature_of: Callable[[str], object]) -> Titles:
+    """Give each result sheet a title: that of its earlier copy, or else a free one.
+
+    `signature_of` returns the value of cell A2 on the sheet with a given title.
+    """
+    existing = list(existing)
+    taken = {title.casefold() for title in existing}
+    ours: dict[str, str] = {}
+    for title in existing:
+        match = _OUR_TITLE.fullmatch(title)
+        if match and is_signature(signature_of(title)):
+            ours.setdefault(match[1].capitalize(), title)
+    return {usual: ours.get(usual) or _free_title(usual, taken) for usual in RESULT_SHEETS}
+
+
+def _free_title(usual: str, taken: set[str]) -> str:
+    numbered = (f"{usual} (lotsched {number})" for number in itertools.count(2))
+    candidates = itertools.chain([usual, f"{usual} (lotsched)"], numbered)
+    return next(title for title in candidates if title.casefold() not in taken)
