@@ -11,7 +11,7 @@ import numpy as np
 from lotsched_xl.model.items import Floats
 
 # Past this, eˣ is factored out, well before it overflows.
-_LARGE = 600.0
+LARGE = 600.0
 # Below 1/2, the terms of (eʸ − 1 − y)/y² that are left out are under 1e-17 of the sum.
 _SERIES_REACH = 0.5
 _SERIES = tuple(1 / math.factorial(power + 2) for power in range(13, -1, -1))
@@ -29,12 +29,12 @@ def log1p_ratio(y: Floats) -> Floats:
 
 def run_share(share: Floats, x: Floats) -> Floats:
     """t₁/T = ln(β + ρeˣ)/x."""
-    capped = np.minimum(x, _LARGE)
+    capped = np.minimum(x, LARGE)
     growth = share * expm1_ratio(capped)
     moderate = growth * log1p_ratio(growth * capped)
-    if not (x > _LARGE).any():
+    if not (x > LARGE).any():
         return moderate
-    return np.where(x > _LARGE, 1 + np.log(share) / np.maximum(x, _LARGE), moderate)
+    return np.where(x > LARGE, 1 + np.log(share) / np.maximum(x, LARGE), moderate)
 
 
 def idle_share(share: Floats, spare: Floats, x: Floats) -> Floats:
@@ -53,7 +53,7 @@ def bend(share: Floats, spare: Floats, x: Floats) -> Floats:
 
 def area(share: Floats, spare: Floats, x: Floats) -> Floats:
     """κ(x)/x², where κ(x) = ln(β + ρeˣ) − ρx = ln(1 + βE(−ρx) + ρE(βx))."""
-    large = spare * x > _LARGE
+    large = spare * x > LARGE
     capped = np.where(large, 0.0, x)
     inner = (
         share * spare * (share * _remainder(-share * capped) + spare * _remainder(spare * capped))
@@ -93,7 +93,7 @@ def invert_idle(share: Floats, spare: Floats, decay_rate: Floats, idle: float | 
     """T from T − t₁: T = −ln(1 − (1 − e^(−α·idle))/β)/α, or infinity if it is never reached."""
     time = np.where(np.isinf(idle), 0.0, idle)
     # The run must build the stock that lasts this long, and decay caps what it can build.
-    build = share / spare * time * expm1_ratio(np.minimum(decay_rate * time, _LARGE))
+    build = share / spare * time * expm1_ratio(np.minimum(decay_rate * time, LARGE))
     never = np.isinf(idle) | (decay_rate * build >= 1)
     build = np.where(never, 0.0, build)
     return np.where(never, np.inf, time + build * log1p_ratio(-decay_rate * build))
