@@ -1,0 +1,401 @@
+"""An .xlsx or .xlsm file as its parts, read safely, and changed without disturbing the rest.
+
+Parts are named as in the zip, such as "xl/workbook.xml", in any case. "" is the package itself.
+"""
+
+import codecs
+import itertools
+import posixpath
+import re
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+from urllib.parse import unquote
+from xml.parsers import expat
+
+from lxml import etree
+
+from lotsched_xl.errors import FileError
+from lotsched_xl.files import archive
+from lotsched_xl.files.xml_text import decode
+
+MAX_UNPACKED_BYTES = 500_000_000
+
+Element: TypeAlias = Any  # lxml's, which has no type annotations
+
+CONTENT_TYPES = "[Content_Types].xml"
+XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+_NO_RELATIONSHIPS = (
+    b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
+)
+_RELATIONSHIPS_TYPE = "application/vnd.openxmlformats-package.relationships+xml"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*\?>\s*")
+_ENCODING = re.compile(rb"""encoding\s*=\s*["']([\w.-]+)""")
+_PROLOGUE = re.compile(rb"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
+_SAVE_AS = "Open it in Excel or LibreOffice and save it as .xlsx."
+_PASSWORD = "is protected by a password. Save a copy without the password, and use that."
+
+
+class Dialect(NamedTuple):
+    """The namespaces in which Strict workbooks differ from the usual, Transitional ones."""
+
+    sheet: str
+    relationships: str
+    drawing: str
+    anchors: str
+    chart: str
+
+
+TRANSITIONAL = Dialect(
+    "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    "http://schemas.openxmlformats.org/officeDocument/2006/relationships",
+    "http://schemas.openxmlformats.org/drawingml/2006/main",
+    "http://schemas.openxmlformats.org/drawingml/2006/spreadsheetDrawing",
+    "http://schemas.openxmlformats.org/drawingml/2006/chart",
+)
+STRICT = Dialect(
+    "http://purl.oclc.org/ooxml/spreadsheetml/main",
+    "http://purl.oclc.org/ooxml/officeDocument/relationships",
+    "http://purl.oclc.org/ooxml/drawingml/main",
+    "http://purl.oclc.org/ooxml/drawingml/spreadsheetDrawing",
+    "http://purl.oclc.org/ooxml/drawingml/chart",
+)
+
+
+class Relationship(NamedTuple):
+    id: str
+    kind: str  # the last word of its type, such as "worksheet" or "drawing"
+    target: str  # a part, or an address if it is external
+    external: bool
+
+
+class SheetEntry(NamedTuple):
+    title: str
+    part: str  # empty if the workbook names none
+    kind: str  # "worksheet", "chartsheet", "dialogsheet", "xlMacrosheet", ...
+    state: str  # "visible", "hidden" or "veryHidden"
+    sheet_id: str
+
+
+class Package:
+    """Every fault in the file is raised as a FileError that says what to do."""
+
+    def __init__(self, source: Path | bytes, name: str = "The workbook") -> None:
+        self.name = name if isinstance(source, bytes) else source.name
+        self.original = source if isinstance(source, bytes) else read_bytes(source)
+        self._members = self._list_members()
+        self._trees: dict[str, Element] = {}
+        self._edited: set[str] = set()
+        self.workbook_part = self._find_workbook()
+        is_strict = etree.QName(self.tree(self.workbook_part)).namespace == STRICT.sheet
+        self.dialect = STRICT if is_strict else TRANSITIONAL
+
+    # Reading
+
+    @property
+    def parts(self) -> list[str]:
+        return [member.name for member in self._members.values()]
+
+    def __contains__(self, part: str) -> bool:
+        return part.lower() in self._members
+
+    def read(self, part: str, limit: int | None = None) -> bytes:
+        """The part's bytes, or only the first `limit` of them."""
+        self._store(part.lower())
+        try:
+            member = self._members[part.lower()]
+            return member.unpack() if limit is None or limit > member.size else member.head(limit)
+        except (KeyError, archive.BrokenArchiveError):
+            raise self.damaged(part) from None
+
+    def xml(self, part: str, limit: int | None = None) -> bytes:
+        """An XML part in UTF-8, without its declaration, and sure to declare no entities."""
+        try:
+            data = _in_utf8(self.read(part, limit))
+        except (LookupError, UnicodeError):
+            raise self.damaged(part) from None
+        prologue = _PROLOGUE.match(data)
+        if prologue and data.startswith(b"<!DOCTYPE", prologue.end()):
+            raise FileError(
+                f"{self.name} declares a DOCTYPE or XML entities in {part}, which no spreadsheet"
+                " program writes and which are unsafe to read. Copy the table into a new workbook."
+            )
+        if not data.startswith(b"<") or b"\0" in data[:4]:
+            raise self.damaged(part)
+        return data
+
+    def tree(self, part: str) -> Element:
+        """The part's root element, to look at. It is parsed once; use `edit` to change it."""
+        key = part.lower()
+        if key not in self._trees:
+            parser = etree.XMLParser(resolve_entities=False, encoding="utf-8")
+            try:
+                self._trees[key] = etree.fromstring(self.xml(part), parser)
+            except etree.XMLSyntaxError:
+                raise self.damaged(part) from None
+        return self._trees[key]
+
+    def relationships(self, part: str) -> list[Relationship]:
+        if relationships_part(part) not in self:
+            return []
+        links = self.tree(relationships_part(part)).iterfind("{*}Relationship")
+        return [self._relationship(part, link) for link in links]
+
+    def related(self, part: str, kind: str) -> list[str]:
+        """The parts of one kind that `part` links to, such as a sheet's "table" parts."""
+        links = self.relationships(part)
+        return [x.target for x in links if x.kind == kind and not x.external and x.target in self]
+
+    def content_type(self, part: str) -> str | None:
+        extension = part.rpartition(".")[2].lower()
+        defaults = self.tree(CONTENT_TYPES).iterfind("{*}Default")
+        by_extension = [x for x in defaults if x.get("Extension", "").lower() == extension]
+        return next((x.get("ContentType") for x in self._overrides(part) + by_extension), None)
+
+    @property
+    def sheets(self) -> list[SheetEntry]:
+        """Sheets of every kind, in the order of their tabs."""
+        links = {link.id: link for link in self.relationships(self.workbook_part)}
+        entries = []
+        for sheet in self.tree(self.workbook_part).iterfind("{*}sheets/{*}sheet"):
+            link = links.get(relationship_id(sheet) or "", Relationship("", "", "", False))
+            title, state = decode(sheet.get("name", "")), sheet.get("state", "visible")
+            entries.append(SheetEntry(title, link.target, link.kind, state, sheet.get("sheetId")))
+        return entries
+
+    @cached_property
+    def shared_strings(self) -> list[str]:
+        """As they were when first asked for: plain text, without phonetic guides."""
+        for part in self.related(self.workbook_part, "sharedStrings"):
+            try:
+                return _StringTable(self.xml(part)).strings
+            except expat.ExpatError:
+                raise self.damaged(part) from None
+        return []
+
+    def damaged(self, part: str = "") -> FileError:
+        """The error to raise when a part makes no sense."""
+        cause = f"its part {part} is missing or broken" if part else "it is not a whole zip file"
+        return FileError(
+            f"{self.name} is damaged: {cause}. Open it in Excel or LibreOffice, let that repair it"
+            " and save it again, or go back to an earlier copy."
+        )
+
+    # Changing
+
+    def edit(self, part: str) -> Element:
+        """The part's root element. It is saved as it stands when the package is."""
+        root = self.tree(part)
+        self._edited.add(part.lower())
+        return root
+
+    def write(
+        self, part: str, data: bytes | Iterable[bytes], content_type: str | None = None
+    ) -> None:
+        """Replace a part, or add one with its content type."""
+        key = part.lower()
+        name = self._members[key].name if key in self._members else part
+        self._members[key] = archive.pack(name, [data] if isinstance(data, bytes) else data)
+        self._trees.pop(key, None)
+        self._edited.discard(key)
+        if content_type:
+            self.set_content_type(name, content_type)
+
+    def set_content_type(self, part: str, content_type: str) -> None:
+        if self.content_type(part) != content_type:
+            types = self.edit(CONTENT_TYPES)
+            entries = self._overrides(part) or [add_child(types, "Override", PartName=f"/{part}")]
+            entries[0].set("ContentType", content_type)
+
+    def remove(self, part: str) -> None:
+        """Drop a part with its content type and its own links. Links to it are the caller's."""
+        for name in (part, relationships_part(part)):
+            self._members.pop(name.lower(), None)
+            self._trees.pop(name.lower(), None)
+            self._edited.discard(name.lower())
+            for entry in self._overrides(name):
+                self.edit(CONTENT_TYPES).remove(entry)
+
+    def free_name(self, pattern: str) -> str:
+        """The first unused part name of a pattern such as "xl/charts/chart{}.xml"."""
+        names = (pattern.replace("{}", str(number)) for number in itertools.count(1))
+        return next(name for name in names if name not in self)
+
+    def link(self, part: str, kind: str, target: str) -> str:
+        """Add a relationship from `part` to another part, and return its id."""
+        if relationships_part(part) not in self:
+            self.write(relationships_part(part), _NO_RELATIONSHIPS, _RELATIONSHIPS_TYPE)
+        links = self.edit(relationships_part(part))
+        taken = {link.get("Id") for link in links}
+        link_id = next(f"rId{n}" for n in itertools.count(1) if f"rId{n}" not in taken)
+        path = posixpath.relpath(f"/{target}", f"/{posixpath.dirname(part)}")
+        link_type = f"{self.dialect.relationships}/{kind}"
+        add_child(links, "Relationship", Id=link_id, Type=link_type, Target=path)
+        return link_id
+
+    def unlink(self, part: str, link_id: str) -> None:
+        links = self.edit(relationships_part(part))
+        links[:] = [link for link in links if link.get("Id") != link_id]
+
+    def to_bytes(self) -> bytes:
+        """The file with its changes. Other parts are copied as they are, still packed."""
+        for key in list(self._edited):
+            self._store(key)
+        members = list(self._members.values())
+        self._check_size(members, "would unpack")
+        return archive.write_archive(members)
+
+    # Inner workings
+
+    def _store(self, key: str) -> None:
+        if key in self._edited:
+            data = etree.tostring(self._trees[key], encoding="utf-8", xml_declaration=False)
+            chunks = (XML_DECLARATION.encode(), data)
+            self._members[key] = archive.pack(self._members[key].name, chunks)
+
+    def _overrides(self, part: str) -> list[Element]:
+        wanted = unquote(f"/{part}").lower()
+        entries = self.tree(CONTENT_TYPES).iterfind("{*}Override")
+        return [x for x in entries if unquote(x.get("PartName", "")).lower() == wanted]
+
+    def _relationship(self, part: str, link: Element) -> Relationship:
+        target, external = link.get("Target", ""), link.get("TargetMode") == "External"
+        if not external:
+            path = posixpath.join("/", posixpath.dirname(part), target.replace("\\", "/"))
+            target = posixpath.normpath(path).lstrip("/")
+            member = self._members.get(target.lower()) or self._members.get(unquote(target).lower())
+            target = member.name if member else target
+        kind = link.get("Type", "").rpartition("/")[2]
+        return Relationship(link.get("Id", ""), kind, target, external)
+
+    def _list_members(self) -> dict[str, archive.Member]:
+        if self.original.startswith(_COMPOUND_FILE):
+            encrypted = "EncryptedPackage".encode("utf-16-le") in self.original
+            old = f"is an old .xls workbook, or another old Office file. {_SAVE_AS}"
+            raise FileError(f"{self.name} {_PASSWORD if encrypted else old}")
+        if not self.original:
+            raise FileError(f"{self.name} is empty (0 bytes). Save or download it again.")
+        if not self.original.startswith(b"PK"):
+            raise FileError(f"{self.name} is not an .xlsx workbook inside. {_SAVE_AS}")
+        try:
+            members = archive.read_archive(self.original)
+        except archive.EncryptedArchiveError:
+            raise FileError(f"{self.name} {_PASSWORD}") from None
+        except archive.BrokenArchiveError:
+            raise self.damaged() from None
+        self._check_size(members, "unpacks")
+        by_name: dict[str, archive.Member] = {}
+        for member in members:
+            if by_name.setdefault(member.name.lower(), member) is not member:
+                raise self.damaged(member.name)  # programs differ on which copy counts
+        return by_name
+
+    def _check_size(self, members: list[archive.Member], verb: str) -> None:
+        size = sum(member.size for member in members)
+        if size > MAX_UNPACKED_BYTES or len(members) > archive.MAX_MEMBERS:
+            raise FileError(
+                f"{self.name} {verb} to {size / 1e6:,.0f} MB in {len(members):,} parts, and the"
+                f" limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB in {archive.MAX_MEMBERS:,} parts."
+                " Copy the items into a workbook of their own."
+            )
+
+    def _find_workbook(self) -> str:
+        if "content.xml" in self and CONTENT_TYPES not in self:
+            raise FileError(f"{self.name} is an OpenDocument file, such as .ods. {_SAVE_AS}")
+        main_parts = [*self.related("", "officeDocument"), "xl/workbook.xml"]
+        part = next((part for part in main_parts if part in self), "")
+        if part.lower().endswith(".bin"):
+            raise FileError(f"{self.name} is a binary .xlsb workbook. {_SAVE_AS}")
+        if not part and any(name.startswith("xl/") for name in self._members):
+            raise self.damaged("xl/workbook.xml")
+        if not part or etree.QName(self.tree(part)).localname != "workbook":
+            raise FileError(f"{self.name} holds no workbook. Give an .xlsx or .xlsm file.")
+        return part
+
+
+def read_bytes(path: Path) -> bytes:
+    """Read any input file, or say in plain words why it cannot be read."""
+    try:
+        if path.is_dir():
+            raise FileError(f"{path} is a folder. Give the name of a file in it.")
+        if (size := path.stat().st_size) > MAX_UNPACKED_BYTES:
+            raise FileError(
+                f"{path.name} takes {size / 1e6:,.0f} MB, and the limit is"
+                f" {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Copy the items into a file of their own."
+            )
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise FileError(f"There is no file {path}. Check its name and folder.") from None
+    except PermissionError:
+        raise FileError(
+            f"{path} cannot be read. Close it in other programs, and check its permissions."
+        ) from None
+    except OSError as error:
+        raise FileError(f"{path} cannot be read: {error.strerror or error}.") from None
+
+
+def relationships_part(part: str) -> str:
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
+
+
+def relationship_id(element: Element) -> str | None:
+    """The element's r:id, in either dialect."""
+    ids = (element.get(f"{{{dialect.relationships}}}id") for dialect in (TRANSITIONAL, STRICT))
+    return next(filter(None, ids), None)
+
+
+def add_child(parent: Element, tag: str, /, **attributes: str) -> Element:
+    """Append an element in its parent's namespace."""
+    return etree.SubElement(parent, etree.QName(etree.QName(parent).namespace, tag), attributes)
+
+
+def _in_utf8(data: bytes) -> bytes:
+    if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, b"<\0", b"\0<"):
+        little_endian = data[:2] in (codecs.BOM_UTF16_LE, b"<\0")
+        data, encoding = _recoded(data, "utf-16-le" if little_endian else "utf-16-be"), "utf-8"
+    else:
+        declared = _ENCODING.search(data, 0, data.find(b"?>", 0, 200) + 1)
+        encoding = declared[1].decode().lower() if declared else "utf-8"
+    data = data.removeprefix(codecs.BOM_UTF8)
+    declaration = _DECLARATION.match(data)
+    data = data[declaration.end() :] if declaration else data.lstrip()
+    # A part that declares UTF-16 in single bytes is UTF-8, as .NET programs write it.
+    return data if encoding.startswith("utf") else data.decode(encoding).encode()
+
+
+def _recoded(data: bytes, encoding: str) -> bytes:
+    # Incremental, because the head of a part may end within a character.
+    return codecs.getincrementaldecoder(encoding)().decode(data).encode()
+
+
+class _StringTable:
+    """Streamed, because a tree of a million strings would take a gigabyte."""
+
+    def __init__(self, xml: bytes) -> None:
+        self.strings: list[str] = []
+        self._runs: list[str] = []
+        self._text: list[str] = []
+        self._phonetic = False
+        parser = expat.ParserCreate("utf-8", " ")
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._text.append
+        parser.Parse(xml, True)
+
+    def _start(self, tag: str, _attributes: object) -> None:
+        self._text.clear()
+        if tag.endswith("rPh"):
+            self._phonetic = True
+
+    def _end(self, tag: str) -> None:
+        tag = tag.rpartition(" ")[2]
+        if tag == "t" and not self._phonetic:
+            self._runs.append(decode("".join(self._text)))
+        elif tag == "rPh":
+            self._phonetic = False
+        elif tag == "si":
+            self.strings.append("".join(self._runs))
+            self._runs.clear()
