@@ -1,3 +1,48 @@
 """Lot sizes and schedules for perishable products that share a line."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from lotsched_xl.errors import FileError, InputError, LotschedError, NoOptimumError
+    from lotsched_xl.files.reading import read_file
+    from lotsched_xl.model.economic import economic_cycle
+    from lotsched_xl.model.items import Items
+    from lotsched_xl.planning.settings import Settings
+    from lotsched_xl.planning.solution import Solution
+    from lotsched_xl.planning.solve import solve
+
+__all__ = [
+    "FileError",
+    "InputError",
+    "Items",
+    "LotschedError",
+    "NoOptimumError",
+    "Settings",
+    "Solution",
+    "economic_cycle",
+    "read_file",
+    "solve",
+]
+
+# Imported on first use, so that `lotsched --help` and the add-in's installer do not load numpy.
+_HOMES = {
+    "Items": "model.items",
+    "economic_cycle": "model.economic",
+    "Settings": "planning.settings",
+    "Solution": "planning.solution",
+    "solve": "planning.solve",
+    "read_file": "files.reading",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES.get(name, 'errors')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from lotsched_xl.model.economic import Economic
+from lotsched_xl.model.items import Items
+from lotsched_xl.model.lots import Lots
 from lotsched_xl.model.optimality import Optimality
 
 
@@ -27,6 +30,12 @@ class Iterations(NamedTuple):
 
     bisection: Sequence[BisectionStep] = ()
     newton: Sequence[NewtonStep] = ()
+
+
+def both_methods(items: Items, economic: Economic, tolerance: float) -> Iterations:
+    """Run both from the paper's bracket."""
+    problem = (Optimality(Lots.of(items)), economic.t_min, economic.t_max, tolerance)
+    return Iterations(bisection(*problem), newton(*problem))
 
 
 def bisection(f: Optimality, t_min: float, t_max: float, tolerance: float) -> list[BisectionStep]:

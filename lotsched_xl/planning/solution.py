@@ -15,7 +15,8 @@ class Solution:
 
     status: Status
     time_unit: str
-    answer: str
+    answer: str  # the plan in a sentence, or why there is none
+    economic_answer: str  # the same for T*
     warnings: Sequence[str]  # what the planner must not miss
     notes: Sequence[str]
     economic: Economic | None
@@ -27,4 +28,4 @@ class Solution:
 
     @property
     def messages(self) -> list[str]:
-        return [self.answer, *self.warnings, *self.notes]
+        return [self.answer, self.economic_answer, *self.warnings, *self.notes]

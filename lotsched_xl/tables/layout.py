@@ -95,10 +95,10 @@ class Chart:
     x_axis: Axis
     y_axis: Axis
     series: Sequence[Series]
-    row: int  # the cell of its top left corner
-    column: int
-    width: int  # in pixels, at 96 to the inch
-    height: int
+    row: int = 0  # the cell of its top left corner
+    column: int = 0
+    width: int = 600  # in pixels, at 96 to the inch
+    height: int = 370
 
 
 @dataclass

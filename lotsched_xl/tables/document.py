@@ -1,0 +1,143 @@
+"""A solution as plain dictionaries and lists: what `--json` prints and report templates name.
+
+Every key is public, and is listed in `fields.FIELDS`.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any, TypeAlias
+
+from lotsched_xl.model.economic import Economic
+from lotsched_xl.model.items import NUMBER_COLUMNS, Items
+from lotsched_xl.planning.plan import LinePlan, Plan, Run
+from lotsched_xl.planning.settings import Settings
+from lotsched_xl.planning.solution import Solution
+from lotsched_xl.planning.time_units import describe_duration
+from lotsched_xl.tables.fields import PARAMETER_LABELS
+from lotsched_xl.tables.inputs import Inputs
+from lotsched_xl.tables.limit_figures import shown_limits
+from lotsched_xl.tables.shop_clock import ShopClock
+
+Record: TypeAlias = dict[str, Any]
+
+
+def as_document(inputs: Inputs, solution: Solution) -> Record:
+    settings = inputs.settings
+    return {
+        "status": solution.status,
+        "messages": [*solution.messages, *inputs.warnings, *inputs.notes],
+        "answer": solution.answer,
+        "economic_answer": solution.economic_answer,
+        "warnings": [*solution.warnings, *inputs.warnings],
+        "notes": [*solution.notes, *inputs.notes],
+        "time_unit": solution.time_unit,
+        "lines_needed": solution.lines_needed,
+        "economic": solution.economic and _economic(solution.economic, settings),
+        "iterations": {
+            "bisection": _records(solution.iterations.bisection),
+            "newton": _records(solution.iterations.newton),
+        },
+        "sensitivity": [
+            row._asdict() | {"label": PARAMETER_LABELS[row.parameter]}
+            for row in solution.sensitivity
+        ],
+        "plan": solution.plan and _plan(solution.plan, settings),
+        "settings": asdict(settings),
+        "inputs": {
+            "source": inputs.source,
+            "items": _input_items(inputs.items),
+            "columns": _records(inputs.columns),
+            "ignored": list(inputs.ignored),
+        },
+    }
+
+
+def _records(rows: Iterable[Any]) -> list[Record]:
+    return [row._asdict() for row in rows]
+
+
+def _cycle(cycle: float, settings: Settings) -> Record:
+    return {
+        "cycle": cycle,
+        "cycle_days": cycle * ShopClock(settings).days,
+        "cycle_text": describe_duration(cycle, settings.time_unit),
+    }
+
+
+def _economic(economic: Economic, settings: Settings) -> Record:
+    hours = ShopClock(settings).hours
+    return _cycle(economic.cycle, settings) | {
+        "cost": economic.cost,
+        "t_min": economic.t_min,
+        "t_max": economic.t_max,
+        "load": economic.load,
+        "costs": economic.costs._asdict(),
+        "items": [item._asdict() | {"run_hours": item.run_time * hours} for item in economic.items],
+    }
+
+
+def _plan(plan: Plan, settings: Settings) -> Record:
+    clock = ShopClock(settings)
+    return {
+        "cost": plan.cost,
+        "costs": plan.costs._asdict(),
+        "lower_bound": plan.lower_bound,
+        "gap": plan.gap,
+        "limits": [
+            {
+                "name": limit.name,
+                "item": limit.item,
+                "line": limit.line,
+                "slack": limit.slack,
+                "cost": limit.cost,
+                "binds": limit.binds,
+                "used": limit.used,
+                "allowed": limit.allowed,
+                "state": shown.state,
+                "shown_slack": shown.slack,
+                "shown_unit": shown.unit,
+            }
+            for limit, shown in zip(plan.limits, shown_limits(plan, settings), strict=True)
+        ],
+        "items": [
+            item._asdict()
+            | {
+                "run_hours": item.run_time * clock.hours,
+                "oldest_days": item.oldest_age * clock.days,
+            }
+            for item in plan.items
+        ],
+        "lines": [_line(line, settings) for line in plan.lines],
+    }
+
+
+def _line(line: LinePlan, settings: Settings) -> Record:
+    clock = ShopClock(settings)
+    return {
+        "name": line.name,
+        **_cycle(line.cycle, settings),
+        "cycle_hours": line.cycle * clock.hours,
+        "load": line.load,
+        "runs": [_run(run, clock) for run in line.runs],
+    }
+
+
+def _run(run: Run, clock: ShopClock) -> Record:
+    return run._asdict() | {
+        "when": clock.moment(run.setup_start),
+        "setup_start_hours": run.setup_start * clock.hours,
+        "start_hours": run.start * clock.hours,
+        "end_hours": run.end * clock.hours,
+        "setup_minutes": (run.start - run.setup_start) * clock.hours * 60,
+        "run_hours": (run.end - run.start) * clock.hours,
+        "idle_hours": run.idle * clock.hours,
+    }
+
+
+def _input_items(items: Items) -> list[Record]:
+    columns: Record = {"name": items.names, "line": items.line, "family": items.family}
+    for column in NUMBER_COLUMNS:
+        values = getattr(items, column).tolist()
+        columns[column] = [None if value == math.inf else value for value in values]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -1,0 +1,191 @@
+"""The name and meaning of everything in the JSON, which are also the fields of a report."""
+
+PARAMETER_LABELS = {
+    "production_rate": "Production rate",
+    "demand": "Demand",
+    "decay_rate": "Decay rate",
+    "unit_cost": "Unit cost",
+    "disposal_cost": "Disposal cost",
+    "holding_cost": "Holding cost",
+    "setup_cost": "Setup cost",
+}
+
+# The names that hold a list. Those with no fields of their own are lists of text.
+LISTS = (
+    "messages",
+    "warnings",
+    "notes",
+    "economic.items",
+    "iterations.bisection",
+    "iterations.newton",
+    "sensitivity",
+    "plan.limits",
+    "plan.items",
+    "plan.lines",
+    "plan.lines.runs",
+    "inputs.items",
+    "inputs.columns",
+    "inputs.ignored",
+)
+
+_CYCLE = {
+    "cycle": "The cycle, in the time unit",
+    "cycle_days": "The cycle, in calendar days",
+    "cycle_text": "The cycle in words, with its unit",
+}
+_COSTS = {
+    "setup": "Setups, per time unit",
+    "production": "Production, rejects and their disposal included, per time unit",
+    "holding": "Holding stock, per time unit",
+    "disposal": "Discarding what spoils, per time unit",
+}
+_GROUPS = {
+    "": {
+        "status": "ok, limited, infeasible, not_found or unbounded",
+        "messages": "Every sentence: both answers, the warnings and the notes",
+        "answer": "The plan in a sentence, or why there is none",
+        "economic_answer": "T* in a sentence, or why there is none",
+        "warnings": "What clashes, what would mend it, and figures that suggest a slip",
+        "notes": "Why the answers differ, the gap in words, and what was assumed",
+        "time_unit": "The unit of every time, rate and cost that does not name another",
+        "lines_needed": "How many lines the plant would take, when it does not fit",
+    },
+    "economic": _CYCLE
+    | {
+        "cost": "The cost at T*, per time unit",
+        "t_min": "The paper's lower bound on T*",
+        "t_max": "The paper's upper bound on T*",
+        "load": "The share of one line's time that T* needs",
+    },
+    "economic.costs": _COSTS,
+    "economic.items": {
+        "name": "The item",
+        "lot": "Its lot at T*, rejects included",
+        "run_time": "The length of its run, in the time unit",
+        "run_hours": "The length of its run, in working hours",
+        "peak_stock": "Its stock when the run ends",
+        "spoiled": "The units that spoil, per lot",
+        "cost": "Its cost, per time unit",
+    },
+    "iterations.bisection": {
+        "low": "The bracket's lower end",
+        "f_low": "f there",
+        "mid": "The bracket's midpoint",
+        "f_mid": "f there",
+        "high": "The bracket's upper end",
+        "f_high": "f there",
+    },
+    "iterations.newton": {"cycle": "The cycle tried", "f": "f there"},
+    "sensitivity": {
+        "parameter": "The column that changes, such as production_rate",
+        "label": "The same in words",
+        "change": "Its change; 0.4 is +40%",
+        "t_min_change": "The change in T_min",
+        "t_max_change": "The change in T_max",
+        "cycle_change": "The change in T*",
+        "cost_change": "The change in the cost at T*",
+    },
+    "plan": {
+        "cost": "The plan's cost, per time unit",
+        "lower_bound": "What any repeating schedule costs at least",
+        "gap": "How far the cost is above that bound, as a share of the bound's avoidable part",
+    },
+    "plan.costs": _COSTS,
+    "plan.limits": {
+        "name": "The limit, such as Shelf life",
+        "item": "The item that it applies to, if one",
+        "line": "The line that it applies to, if one",
+        "slack": "The room left; a time is in the time unit",
+        "cost": "What the limit costs per time unit; 0 unless it binds",
+        "binds": "Whether it holds the plan back",
+        "used": "The plan's figure, in the unit of slack",
+        "allowed": "The limit's figure, in the unit of slack",
+        "state": "Whether it binds, in words",
+        "shown_slack": "The room left, in shown_unit",
+        "shown_unit": "An everyday unit, such as days",
+    },
+    "plan.items": {
+        "name": "The item",
+        "line": "Its line",
+        "runs": "Its runs per cycle",
+        "lot": "Its mean lot, rejects included",
+        "run_time": "Its mean run, in the time unit",
+        "run_hours": "Its mean run, in working hours",
+        "peak_stock": "Its highest stock",
+        "oldest_age": "The age of its oldest unit sold, in the time unit",
+        "oldest_days": "The same in calendar days",
+        "spoiled": "The units that spoil, per cycle",
+        "cost": "Its cost, per time unit",
+    },
+    "plan.lines": {"name": "The line"}
+    | _CYCLE
+    | {
+        "cycle_hours": "The cycle, in working hours",
+        "load": "The share of the cycle spent on setups and runs",
+    },
+    "plan.lines.runs": {
+        "item": "The item",
+        "setup_start": "When its setup starts, in the time unit",
+        "start": "When the run starts",
+        "end": "When the run ends",
+        "quantity": "The lot, rejects included",
+        "covers": "The time until the item's next run starts",
+        "idle": "The time until the next setup starts",
+        "when": "When its setup starts, in words",
+        "setup_start_hours": "When its setup starts, in working hours",
+        "start_hours": "When the run starts, in working hours",
+        "end_hours": "When the run ends, in working hours",
+        "setup_minutes": "The setup's length, in working minutes",
+        "run_hours": "The run's length, in working hours",
+        "idle_hours": "The idle time after it, in working hours",
+    },
+    "settings": {
+        "time_unit": "Time unit",
+        "working_hours_per_week": "Working hours per week",
+        "tolerance": "Tolerance",
+        "sensitivity_change": "Sensitivity change",
+        "storage_limit": "Storage limit",
+        "budget": "Budget",
+        "min_cycle": "Min cycle, in the time unit",
+        "max_cycle": "Max cycle, in the time unit",
+        "cycle_step": "Cycle step, in the time unit",
+        "policy": "Policy",
+        "lines": "Lines",
+        "search_effort": "Search effort",
+    },
+    "inputs": {
+        "source": "Where the table of items is",
+        "ignored": "The headers of columns that were left alone",
+    },
+    "inputs.items": {
+        "name": "Item",
+        "line": "Line",
+        "family": "Family",
+        "demand": "Demand, per time unit",
+        "production_rate": "Production rate, per time unit of calendar time",
+        "setup_cost": "Setup cost",
+        "holding_cost": "Holding cost, per unit and time unit",
+        "decay_rate": "Decay rate, per time unit",
+        "unit_cost": "Unit cost",
+        "disposal_cost": "Disposal cost",
+        "setup_time": "Setup time, in the time unit",
+        "shelf_life": "Shelf life, in the time unit",
+        "min_lot": "Min lot",
+        "max_lot": "Max lot",
+        "scrap_rate": "Scrap rate",
+        "space_per_unit": "Space per unit",
+    },
+    "inputs.columns": {
+        "column": "A column's letter",
+        "header": "Its header, as typed",
+        "meaning": "What it was read as",
+        "unit": "The unit that it was read in",
+    },
+}
+
+# Each field's dotted name, with its meaning.
+FIELDS = {
+    f"{group}.{name}".lstrip("."): meaning
+    for group, meanings in _GROUPS.items()
+    for name, meaning in meanings.items()
+}

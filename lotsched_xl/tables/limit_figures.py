@@ -1,0 +1,54 @@
+"""A plan's limits in the units that a planner would quote them in."""
+
+from typing import NamedTuple
+
+from lotsched_xl.planning.plan import Plan
+from lotsched_xl.planning.settings import Settings
+from lotsched_xl.tables.shop_clock import ShopClock
+
+
+class ShownLimit(NamedTuple):
+    name: str
+    subject: str | None  # the item, or the line if there are several
+    state: str
+    used: float
+    allowed: float
+    slack: float
+    unit: str
+    cost: float
+    binds: bool
+
+
+def shown_limits(plan: Plan, settings: Settings) -> list[ShownLimit]:
+    """One for each of `plan.limits`, in order."""
+    clock = ShopClock(settings)
+    days = (clock.days, "days")
+    units = {
+        "Line time": (clock.hours, "working hours a cycle"),
+        "Shelf life": days,
+        "Min lot": (1.0, "units"),
+        "Max lot": (1.0, "units"),
+        "Storage limit": (1.0, "units of space"),
+        "Budget": (1.0, "money"),
+        "Min cycle": days,
+        "Max cycle": days,
+        "Cycle step": days,
+    }
+    several_lines = len(plan.lines) > 1
+    shown = []
+    for limit in plan.limits:
+        scale, unit = units[limit.name]
+        shown.append(
+            ShownLimit(
+                name=limit.name,
+                subject=limit.item or (limit.line if several_lines else None),
+                state="Binds" if limit.binds else "Has slack",
+                used=limit.used * scale,
+                allowed=limit.allowed * scale,
+                slack=limit.slack * scale,
+                unit=unit,
+                cost=limit.cost,
+                binds=limit.binds,
+            )
+        )
+    return shown

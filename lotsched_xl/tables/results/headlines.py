@@ -1,0 +1,107 @@
+"""The headline figures of the Results sheet, with the names of their cells."""
+
+from typing import NamedTuple
+
+from lotsched_xl.model.costs import Costs
+from lotsched_xl.planning.settings import Settings
+from lotsched_xl.planning.solution import Solution
+from lotsched_xl.tables.results import look
+from lotsched_xl.tables.shop_clock import ShopClock
+
+# Text, not a blank, so that a user's arithmetic on a missing figure fails instead of taking 0.
+NONE = "none"
+BY_LINE = "by line"
+
+
+class Figure(NamedTuple):
+    name: str
+    value: float | str
+    alarming: bool = False
+
+
+class Headline(NamedTuple):
+    label: str
+    unit: str | None
+    number_format: str
+    plan: Figure
+    economic: Figure | None = None
+    bold: bool = False
+
+
+def headlines(settings: Settings, solution: Solution) -> list[Headline]:
+    status = Figure("LS_STATUS", solution.status, alarming=solution.plan is None)
+    return [
+        Headline("Status", None, "General", status, bold=True),
+        *_time_lines(settings, solution),
+        *_cost_lines(settings, solution),
+    ]
+
+
+def _time_lines(settings: Settings, solution: Solution) -> list[Headline]:
+    plan, economic = solution.plan, solution.economic
+    cycles = {line.cycle for line in plan.lines} if plan else set()
+    plan_cycle = BY_LINE if len(cycles) > 1 else next(iter(cycles), NONE)
+    t_star = economic.cycle if economic else NONE
+    plan_days, t_star_days = (
+        cycle if isinstance(cycle, str) else cycle * ShopClock(settings).days
+        for cycle in (plan_cycle, t_star)
+    )
+    overloaded = economic is not None and economic.load > 1 + 1e-12
+    return [
+        Headline(
+            "Cycle",
+            f"{settings.time_unit}s",
+            look.fitting_format([plan_cycle, t_star], 4),
+            Figure("LS_PLAN_CYCLE", plan_cycle),
+            Figure("LS_TSTAR", t_star),
+            bold=True,
+        ),
+        Headline(
+            "Cycle in days",
+            "calendar days",
+            look.fitting_format([plan_days, t_star_days]),
+            Figure("LS_PLAN_DAYS", plan_days),
+            Figure("LS_TSTAR_DAYS", t_star_days),
+        ),
+        Headline(
+            "Line time needed",
+            "of the busiest line" if plan and len(plan.lines) > 1 else "of one line",
+            "#,##0.0%",
+            Figure("LS_PLAN_LOAD", max(line.load for line in plan.lines) if plan else NONE),
+            Figure("LS_LOAD", economic.load if economic else NONE, alarming=overloaded),
+        ),
+    ]
+
+
+def _cost_lines(settings: Settings, solution: Solution) -> list[Headline]:
+    plan, economic = solution.plan, solution.economic
+    per_time = f"per {settings.time_unit}"
+    plan_cost = Figure("LS_PLAN_COST", plan.cost if plan else NONE)
+    economic_cost = Figure("LS_TC", economic.cost if economic else NONE)
+    money = look.fitting_format([plan_cost.value, economic_cost.value], 4)
+    parts = [
+        Headline(
+            f"    {part.capitalize()}",
+            per_time,
+            money,
+            Figure(f"LS_PLAN_{part.upper()}_COST", getattr(plan.costs, part) if plan else NONE),
+            Figure(f"LS_{part.upper()}_COST", getattr(economic.costs, part) if economic else NONE),
+        )
+        for part in Costs._fields
+    ]
+    return [
+        Headline("Cost", per_time, money, plan_cost, economic_cost, bold=True),
+        *parts,
+        Headline(
+            "Lower bound on any plan",
+            per_time,
+            money,
+            Figure("LS_LOWER_BOUND", plan.lower_bound if plan else NONE),
+        ),
+        Headline(
+            "Gap to that bound",
+            "of the avoidable cost",
+            look.PERCENT,
+            Figure("LS_GAP", plan.gap if plan else NONE),
+        ),
+    ]

@@ -1,0 +1,71 @@
+"""The Sensitivity sheet, and its tornado charts."""
+
+from dataclasses import replace
+
+from lotsched_xl.phrases import percent
+from lotsched_xl.planning.solution import Solution
+from lotsched_xl.tables.fields import PARAMETER_LABELS
+from lotsched_xl.tables.layout import Axis, Chart, Series, Sheet
+from lotsched_xl.tables.results import look
+from lotsched_xl.tables.results.chart_data import ChartData
+from lotsched_xl.tables.results.columns import sensitivity_columns
+from lotsched_xl.tables.results.page import Field, Page
+
+_TABLE_ROW = 3
+
+
+def sensitivity_sheet(title: str, solution: Solution, data: ChartData) -> Sheet:
+    page = Page(title, "Sensitivity", (20, 11, 11, 11, 11, 11, 2, 86))
+    chart = tornado(solution, data, "cycle_change", "T*")
+    if chart is None:
+        page.paragraph(2, solution.economic_answer, look.ANSWER)
+        return page.finished()
+    page.paragraph(
+        2,
+        f"Each row changes one column by {percent(solution.sensitivity[0].change)} for every item, "
+        "as in the paper's Table 6. The limits play no part. A change is undefined where a "
+        "production rate falls to its demand, no T* is left, or the figure was 0 before.",
+        look.PROSE,
+    )
+    page.table(_TABLE_ROW, 0, sensitivity_columns(solution.sensitivity))
+    rows = range(_TABLE_ROW + 1, _TABLE_ROW + 1 + len(solution.sensitivity))
+    page.sheet.row_heights |= dict.fromkeys(rows, 20)
+    page.sheet.charts.append(replace(chart, row=_TABLE_ROW + 1, column=7))
+    page.sheet.frozen_rows = _TABLE_ROW + 1
+    return page.finished()
+
+
+def tornado(solution: Solution, data: ChartData, effect: str, subject: str) -> Chart | None:
+    """How far each parameter moves the figure `effect`, the strongest first."""
+    if solution.economic is None:
+        return None
+    rows = solution.sensitivity
+    bars = []
+    for up, down in zip(rows[::2], rows[1::2], strict=True):
+        moves = (getattr(down, effect), getattr(up, effect))
+        label = PARAMETER_LABELS[up.parameter] + (" (part undefined)" if None in moves else "")
+        bars.append((label, *moves))
+    bars.sort(key=lambda bar: -max(abs(move or 0) for move in bar[1:]))
+    labels, lower, higher = zip(*bars, strict=True)
+    size = percent(rows[0].change)
+    names = (f"{size} lower", f"{size} higher")
+    categories, *sources = data.add(
+        f"Change in {subject}",
+        [
+            Field("Parameter", labels),
+            Field(names[0], lower, look.SIGNED_PERCENT),
+            Field(names[1], higher, look.SIGNED_PERCENT),
+        ],
+    )
+    widest = max(abs(move or 0) for move in lower + higher)
+    series = [
+        Series(name, categories, source, colour)
+        for name, source, colour in zip(names, sources, (look.ORANGE, look.BLUE), strict=True)
+    ]
+    return Chart(
+        "tornado",
+        f"What moves {subject}",
+        Axis("Parameter"),
+        Axis(f"Change in {subject}", "0%" if widest > 0.1 else look.PERCENT),
+        series,
+    )

@@ -1,0 +1,176 @@
+"""The Results sheet: the answer, the headline figures, the limits, and a row per item.
+
+Every figure keeps its cell from one Solve to the next, since users' formulas point at them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lotsched_xl.model.costs import LotTable
+from lotsched_xl.phrases import listed
+from lotsched_xl.planning.plan import LIMIT_NAMES, Plan
+from lotsched_xl.planning.settings import Settings
+from lotsched_xl.planning.solution import Solution
+from lotsched_xl.tables.inputs import Inputs
+from lotsched_xl.tables.layout import Sheet
+from lotsched_xl.tables.limit_figures import ShownLimit, shown_limits
+from lotsched_xl.tables.results import look
+from lotsched_xl.tables.results.columns import economic_columns, planned_item_columns
+from lotsched_xl.tables.results.headlines import headlines
+from lotsched_xl.tables.results.page import SPACER, Field, Page
+
+_ANSWER_ROW, _WARNING_ROW, _FIGURES_ROW, _NOTES_ROW, _ITEMS_ROW = 2, 3, 5, 18, 24
+_NOTE_ROWS = 3
+_LINES_IN_A_ROW = 26
+_RIGHT = 6  # the first column of the right-hand panels
+_WIDTHS = (26, 12, 12, 10, 10, 10, 13, 11, 11, 11, 11, 11, 11, 11)
+
+
+def results_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
+    page = Page(title, "Results", _WIDTHS)
+    page.sheet.row_heights |= dict.fromkeys(
+        (_WARNING_ROW, _FIGURES_ROW - 1, _NOTES_ROW - 1, _ITEMS_ROW - 2), SPACER
+    )
+    _add_items(page, inputs, solution)
+    _add_headlines(page, inputs.settings, solution)
+    _add_limits(page, inputs.settings, solution.plan)
+    _add_words(page, inputs, solution)
+    return page.finished()
+
+
+def _add_words(page: Page, inputs: Inputs, solution: Solution) -> None:
+    page.paragraph(_ANSWER_ROW, f"{solution.answer}\n{solution.economic_answer}", look.ANSWER)
+    page.name("LS_ANSWER", _ANSWER_ROW, 0)
+    warnings = [*solution.warnings, *inputs.warnings]
+    banner = _take_a_rowful(page, warnings, 0, len(_WIDTHS) - 2)
+    if banner:
+        page.paragraph(_WARNING_ROW, banner, look.WARNING)
+    page.name("LS_WARNINGS", _WARNING_ROW, 0)
+    _add_panel(page, "Notes", [*warnings, *solution.notes], 0, _RIGHT - 1)
+    _add_panel(page, "How the table was read", _readings(inputs), _RIGHT, len(_WIDTHS) - _RIGHT)
+
+
+def _readings(inputs: Inputs) -> list[str]:
+    columns = []
+    for reading in inputs.columns:
+        typed = " ".join(reading.header.split())
+        same = typed.casefold().startswith(reading.meaning.casefold())
+        meaning = reading.meaning if same or not typed else f"{reading.meaning} (“{typed}”)"
+        columns.append(f"{reading.column}: {meaning}" + (reading.unit and f", {reading.unit}"))
+    ignored = [f"Ignored: {listed(inputs.ignored, 20)}."] if inputs.ignored else []
+    source = f" in {inputs.source}" if inputs.source else ""
+    count = len(inputs.items)
+    return [
+        f"{count:,} {'item' if count == 1 else 'items'}{source}.",
+        *columns,
+        *ignored,
+        *inputs.notes,
+    ]
+
+
+def _add_panel(page: Page, heading: str, paragraphs: list[str], column: int, span: int) -> None:
+    page.put(_NOTES_ROW, column, heading, look.HEADER, span)
+    for row in range(_NOTES_ROW + 1, _NOTES_ROW + 1 + _NOTE_ROWS):
+        page.sheet.row_heights[row] = 2
+        if paragraphs:
+            page.put(row, column, _take_a_rowful(page, paragraphs, column, span), look.NOTE, span)
+
+
+def _take_a_rowful(page: Page, paragraphs: list[str], column: int, span: int) -> str:
+    """Remove and join as many paragraphs as one row of the sheet can show."""
+    taken: list[str] = []
+    lines = 0
+    while paragraphs:
+        lines += page.lines_needed(paragraphs[0], look.NOTE, column, span)
+        if taken and lines > _LINES_IN_A_ROW:
+            break
+        taken.append(paragraphs.pop(0))
+    return "\n".join(taken)
+
+
+def _add_headlines(page: Page, settings: Settings, solution: Solution) -> None:
+    page.put(_FIGURES_ROW, 0, "Headline figures", look.HEADER)
+    page.put(_FIGURES_ROW, 1, "Plan", look.NUMBER_HEADER)
+    page.put(_FIGURES_ROW, 2, "At T*", look.NUMBER_HEADER)
+    page.put(_FIGURES_ROW, 3, None, look.HEADER, 2)
+    for row, line in enumerate(headlines(settings, solution), _FIGURES_ROW + 1):
+        page.put(row, 0, line.label, replace(look.TEXT, bold=line.bold))
+        page.put(row, 3, line.unit and f" {line.unit}", look.UNIT, 2)
+        for column, figure in enumerate((line.plan, line.economic), 1):
+            style = look.number_style(line.number_format, bold=line.bold)
+            if figure and figure.alarming:
+                style = replace(
+                    style, bold=True, colour=look.WARNING.colour, fill=look.WARNING.fill
+                )
+            page.put(row, column, figure and figure.value, style)
+            if figure:
+                page.name(figure.name, row, column)
+
+
+def _add_limits(page: Page, settings: Settings, plan: Plan | None) -> None:
+    """The tightest limit of each kind. The Bounds sheet lists them all."""
+    spans = (1, 2, 1, 1, 2, 1)
+    starts = [_RIGHT + sum(spans[:place]) for place in range(len(spans))]
+    headers = ("Limit", "Tightest for", "State", "Slack", "", f"Cost per {settings.time_unit}")
+    for column, span, header in zip(starts, spans, headers, strict=True):
+        numeric = header.startswith(("Slack", "Cost"))
+        page.put(
+            _FIGURES_ROW,
+            column,
+            header or None,
+            look.NUMBER_HEADER if numeric else look.HEADER,
+            span,
+        )
+    limits = shown_limits(plan, settings) if plan else []
+    for row, name in enumerate(LIMIT_NAMES, _FIGURES_ROW + 1):
+        limit = _tightest([limit for limit in limits if limit.name == name])
+        if limit is None:
+            page.put(row, _RIGHT, name, look.UNIT)
+            page.put(row, _RIGHT + 1, "not set" if plan else "no plan", look.UNIT, sum(spans) - 1)
+            continue
+        text = replace(look.TEXT, bold=limit.binds)
+        cost = limit.cost if limit.binds else None
+        cells = (
+            (name, text),
+            (limit.subject, replace(text, wrap=len(limit.subject or "") > 20)),
+            (limit.state, text),
+            (limit.slack, look.number_style(look.fitting_format([limit.slack]))),
+            (f" {limit.unit}", look.UNIT),
+            (cost, look.number_style(look.fitting_format([cost]), bold=True)),
+        )
+        for column, span, (value, style) in zip(starts, spans, cells, strict=True):
+            page.put(row, column, value, style, span)
+
+
+def _tightest(limits: Sequence[ShownLimit]) -> ShownLimit | None:
+    return min(
+        limits,
+        key=lambda limit: (not limit.binds, -limit.cost, limit.slack / (limit.allowed or 1)),
+        default=None,
+    )
+
+
+def _add_items(page: Page, inputs: Inputs, solution: Solution) -> None:
+    plan, economic, settings = solution.plan, solution.economic, inputs.settings
+    planned = planned_item_columns(plan.items if plan else [], settings)[1:]
+    no_lots = LotTable((), *[np.zeros(0)] * 5)
+    at_economic = economic_columns(economic.items if economic else no_lots, settings)
+    blank = [None] * len(inputs.items)
+    fields = [
+        Field("Item", inputs.items.names),
+        *(field._replace(values=field.values or blank) for field in planned + at_economic),
+    ]
+    areas = page.long_table(_ITEMS_ROW, fields)
+    headers = [field.header for field in fields]
+    page.sheet.names |= {
+        "LS_ITEMS": areas[0],
+        "LS_PLAN_LOTS": areas[headers.index("Lot (units)")],
+        "LS_QSTAR": areas[1 + len(planned)],
+    }
+    plan_heading = "The plan" if plan else "There is no plan"
+    economic_heading = "At T*, with no limits" if economic else "There is no T*"
+    page.put(_ITEMS_ROW - 1, 1, plan_heading, look.GROUP, len(planned))
+    economic_style = replace(look.GROUP, fill="F0F0F0", colour=look.GREY)
+    page.put(_ITEMS_ROW - 1, 1 + len(planned), economic_heading, economic_style, len(at_economic))
