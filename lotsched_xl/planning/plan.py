@@ -83,12 +83,19 @@ class Plan:
     items: Sequence[PlannedItem]  # one per row of Items
 
 
-class Remedy(NamedTuple):
-    """A change of one figure that gives a plan."""
+class Change(NamedTuple):
+    """A new value for one cell, in the plan's time unit. None clears the cell."""
 
     field: str  # an attribute of Items if `item` is given, else of Settings
     item: str | None
-    value: float | str
+    value: float | str | None
+
+
+class Remedy(NamedTuple):
+    """Changes that together give a plan."""
+
+    text: str
+    changes: Sequence[Change]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,68 @@
+"""What a setup takes and costs, given the item that ran before."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from lotsched_xl.errors import InputError
+from lotsched_xl.model.items import Changeovers, Floats, Indices, Items
+from lotsched_xl.model.lots import Lots
+
+MOST_ITEMS_WITH_CHANGEOVERS = 2000
+
+
+@dataclass(frozen=True)
+class Setups:
+    """Indexed [from, to]. Without changeover tables, one row serves for every "from"."""
+
+    times: Floats
+    costs: Floats
+
+    @classmethod
+    def of(cls, items: Items, lots: Lots) -> Self:
+        if len(lots) == 1 or not (items.changeover_times or items.changeover_costs):
+            return cls(lots.setup_time[None], lots.setup_cost[None])
+        if len(lots) > MOST_ITEMS_WITH_CHANGEOVERS:
+            raise InputError(
+                f"Changeover tables take at most {MOST_ITEMS_WITH_CHANGEOVERS:,} items, and there "
+                f"are {len(lots):,}. Plan each line by itself, or remove the tables."
+            )
+        return cls(
+            _matrix(items, lots.rows, items.changeover_times, lots.setup_time),
+            _matrix(items, lots.rows, items.changeover_costs, lots.setup_cost),
+        )
+
+    @property
+    def order_matters(self) -> bool:
+        return len(self.times) > 1
+
+    def between(self, before: Indices, after: Indices) -> tuple[Floats, Floats]:
+        """The times and the costs of these changes."""
+        row = before if self.order_matters else np.zeros_like(before)
+        return self.times[row, after], self.costs[row, after]
+
+    def along(self, sequence: Indices) -> tuple[Floats, Floats]:
+        """The time and the cost of the setup before each run of a repeating sequence."""
+        return self.between(np.roll(sequence, 1, axis=-1), sequence)
+
+
+def _matrix(items: Items, rows: Indices, table: Changeovers, own: Floats) -> Floats:
+    """An item's entry beats its family's, and the item being set up counts before the last one."""
+    named = {items.names[row]: [position] for position, row in enumerate(rows.tolist())}
+    families: dict[str, list[int]] = {}
+    for position, row in enumerate(rows.tolist()):
+        if family := items.family[row]:
+            families.setdefault(family, []).append(position)
+    matrix = np.tile(own, (len(rows), 1))
+    for sources, targets in (
+        (families, families),
+        (named, families),
+        (families, named),
+        (named, named),
+    ):
+        for (source, target), value in table.items():
+            if source in sources and target in targets:
+                matrix[np.ix_(sources[source], targets[target])] = value
+    np.fill_diagonal(matrix, own)
+    return matrix

@@ -1,0 +1,82 @@
+"""Each limit's slack under a plan and, where it binds, what it costs."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lotsched_xl.model.items import Floats, Indices
+from lotsched_xl.planning.figures import Figures
+from lotsched_xl.planning.plan import Limit
+from lotsched_xl.planning.plant import ITEM_LIMITS
+
+# A limit with less than this share of itself to spare is met exactly.
+TIGHT = 1e-7
+
+
+class Usage(NamedTuple):
+    """One kind of limit: an entry per item that has it, per line, or for the whole plant."""
+
+    name: str
+    used: Floats
+    allowed: Floats
+    items: Indices | None = None
+    tables: Indices | None = None
+
+    @property
+    def slack(self) -> Floats:
+        return self.used - self.allowed if self.name.startswith("Min") else self.allowed - self.used
+
+    @property
+    def tight(self) -> Indices:
+        return np.flatnonzero(self.slack <= TIGHT * self.allowed)
+
+
+def usages(figures: Figures) -> Iterator[Usage]:
+    plant, settings, lots = figures.plant, figures.plant.settings, figures.plant.lots
+    tables = np.arange(len(figures.cycles))
+    yield Usage("Line time", figures.busy, figures.cycles, tables=tables)
+    for name, measure, lengths in (
+        ("Shelf life", lots.oldest_age, figures.longest),
+        ("Min lot", lots.quantity, figures.shortest),
+        ("Max lot", lots.quantity, figures.longest),
+    ):
+        allowed = getattr(plant.items, ITEM_LIMITS[name])[lots.rows]
+        if len(items := np.flatnonzero((allowed > 0) & (allowed < np.inf))):
+            used = measure(lengths)[items]
+            yield Usage(name, used, allowed[items], items, figures.table_of_item[items])
+    for resource, name in enumerate(("Storage limit", "Budget")):
+        if np.isfinite(plant.room[resource]):
+            yield Usage(name, figures.room_used[[resource]], plant.room[[resource]])
+    if settings.min_cycle:
+        shortest = np.minimum.reduceat(figures.lengths, figures.firsts)
+        yield Usage("Min cycle", shortest, np.full(len(tables), settings.min_cycle), tables=tables)
+    if settings.max_cycle:
+        allowed = np.full(len(tables), settings.max_cycle)
+        yield Usage("Max cycle", figures.cycles, allowed, tables=tables)
+    if settings.cycle_step:
+        step = np.full(len(tables), settings.cycle_step)
+        yield Usage("Cycle step", step, step, tables=tables)
+
+
+def limits_of(figures: Figures, savings: Callable[[Usage], Floats]) -> list[Limit]:
+    """`savings` gives what lifting each entry of a usage would save."""
+    plant = figures.plant
+    line_names = [plant.line_names[table.line] for table in figures.timetables]
+    limits: list[Limit] = []
+    for usage in usages(figures):
+        count = len(usage.used)
+        saved, slack = savings(usage), usage.slack
+        slack[usage.tight] = 0.0
+        binds = saved > 0
+        if usage.name != "Cycle step":
+            binds[usage.tight] = True
+        items: list[str | None] = [None] * count
+        lines = items
+        if usage.items is not None:
+            items = [plant.items.names[row] for row in plant.lots.rows[usage.items].tolist()]
+        if usage.tables is not None:
+            lines = [line_names[table] for table in usage.tables.tolist()]
+        columns = (column.tolist() for column in (slack, saved, binds, usage.used, usage.allowed))
+        limits += map(Limit._make, zip([usage.name] * count, items, *columns, lines, strict=True))
+    return limits

@@ -1,0 +1,139 @@
+"""The planning problem: the items that are made, with each limit as a bound on a lot's length."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from lotsched_xl.model.items import Floats, Indices, Items
+from lotsched_xl.model.lots import Lots
+from lotsched_xl.planning.changeovers import Setups
+from lotsched_xl.planning.settings import Settings
+from lotsched_xl.planning.time_units import DAYS_IN
+
+ANY_LINE = -1
+# Figures that agree this closely differ only by rounding.
+ROUNDING = 1e-12
+
+ITEM_LIMITS = {"Shelf life": "shelf_life", "Min lot": "min_lot", "Max lot": "max_lot"}
+PLANT_LIMITS = {
+    "Storage limit": "storage_limit",
+    "Budget": "budget",
+    "Min cycle": "min_cycle",
+    "Max cycle": "max_cycle",
+    "Cycle step": "cycle_step",
+}
+_NUMBERED = re.compile(r"(?:line)?\s*#?0*(\d{1,9})")
+
+
+@dataclass(frozen=True)
+class Plant:
+    """Arrays have an entry per item that is made, in the order of `lots`."""
+
+    items: Items
+    settings: Settings
+    lots: Lots
+    setups: Setups
+    line_names: Sequence[str]
+    pins: Indices  # a position in `line_names`, or ANY_LINE
+    item_limits: dict[str, Floats]  # by name, as the length of a lot that just meets it
+
+    @classmethod
+    def of(cls, items: Items, settings: Settings) -> Self:
+        lots = Lots.of(items)
+        line_names, pins = _lines(items, lots.rows, settings.lines)
+        limits = {
+            "Shelf life": lots.length_for_age(items.shelf_life[lots.rows]),
+            "Min lot": lots.length_for_quantity(items.min_lot[lots.rows]),
+            "Max lot": lots.length_for_quantity(items.max_lot[lots.rows]),
+        }
+        return cls(items, settings, lots, Setups.of(items, lots), line_names, pins, limits)
+
+    def __len__(self) -> int:
+        return len(self.lots)
+
+    def name(self, position: int) -> str:
+        return self.items.names[int(self.lots.rows[position])]
+
+    def with_lines(self, count: int) -> Self:
+        line_names, pins = _lines(self.items, self.lots.rows, count)
+        settings = replace(self.settings, lines=count)
+        return replace(self, settings=settings, line_names=line_names, pins=pins)
+
+    def without(self, limit: str, positions: int | Indices | slice = slice(None)) -> Self:
+        """The plant with one limit lifted: an item's limit for these items only."""
+        if limit in PLANT_LIMITS:
+            lifted = {PLANT_LIMITS[limit]: None}
+            return replace(self, settings=replace(self.settings, **lifted))  # type: ignore[arg-type]
+        lengths = self.item_limits[limit].copy()
+        lengths[positions] = 0.0 if limit == "Min lot" else np.inf
+        return replace(self, item_limits={**self.item_limits, limit: lengths})
+
+    @property
+    def instant(self) -> float:
+        """A nanosecond. A cycle this short stands for "the shorter the cheaper"."""
+        return 1e-9 * DAYS_IN["second"] / DAYS_IN[self.settings.time_unit]
+
+    @property
+    def eternity(self) -> float:
+        """A billion years. A cycle this long stands for "the longer the cheaper"."""
+        return 1e9 * DAYS_IN["year"] / DAYS_IN[self.settings.time_unit]
+
+    @cached_property
+    def shortest(self) -> Floats:
+        """The least time that a lot may cover."""
+        floor = max(self.settings.min_cycle or 0.0, self.instant)
+        return np.maximum(self.item_limits["Min lot"], floor)
+
+    @cached_property
+    def longest(self) -> Floats:
+        """The most time that a lot may cover."""
+        own = np.minimum(self.item_limits["Shelf life"], self.item_limits["Max lot"])
+        return np.minimum(own, self.settings.max_cycle or self.eternity)
+
+    @cached_property
+    def space(self) -> Floats:
+        return self.items.space_per_unit[self.lots.rows]
+
+    @cached_property
+    def price(self) -> Floats:
+        """The unit cost as typed, which is what the budget counts."""
+        return self.items.unit_cost[self.lots.rows]
+
+    @cached_property
+    def room(self) -> Floats:
+        """What all lines share: the storage limit and the budget, or infinity."""
+        return np.array([self.settings.storage_limit or np.inf, self.settings.budget or np.inf])
+
+    @cached_property
+    def unavoidable_cost(self) -> float:
+        return float(self.lots.unavoidable_cost().sum())
+
+
+def _lines(items: Items, rows: Indices, count: int) -> tuple[list[str], Indices]:
+    """Each label is one of the lines, and numbers fill up to `count`. "2" and "Line 2" are one."""
+    labels = [items.line[row] for row in rows.tolist()] if any(items.line) else []
+    keys = {label: _line_key(label) for label in dict.fromkeys(labels) if label and label.strip()}
+    names: dict[int | str, str] = {}
+    for label, key in keys.items():
+        names.setdefault(key, label.strip())
+    prefix = "" if any(name.isdigit() for name in names.values()) else "Line "
+    # More lines than this could only stand empty.
+    count = min(count, len(names) + len(rows))
+    for number in range(1, count + 1):
+        if len(names) < count:
+            names.setdefault(number, f"{prefix}{number}")
+    ordered = sorted(names, key=lambda key: (isinstance(key, str), key))
+    place = {key: position for position, key in enumerate(ordered)}
+    pins = np.full(len(rows), ANY_LINE)
+    pins[: len(labels)] = [place[keys[label]] if label in keys else ANY_LINE for label in labels]
+    return [names[key] for key in ordered], pins
+
+
+def _line_key(label: str) -> int | str:
+    folded = " ".join(label.casefold().split())
+    numbered = _NUMBERED.fullmatch(folded)
+    return int(numbered[1]) if numbered else folded
