@@ -1,7 +1,9 @@
 """A grid of cells, as any file or host hands it to the reader."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache, partial
 from typing import NamedTuple, TypeAlias
 
 
@@ -29,6 +31,22 @@ class Date(float):
     """A number shown as a date, as a spreadsheet makes of a typed 1.5 or 1/2."""
 
 
+class Abridged(float):
+    """A number shown in thousands or millions, but held in full."""
+
+
+class Padded(float):
+    """A number shown with leading zeros: 7 as 007."""
+
+    digits = 1
+
+
+class Labelled(float):
+    """A number whose format adds a word or sign: 45 as 45 min."""
+
+    label = ""
+
+
 Value: TypeAlias = float | int | str | bool | ErrorCell | Uncalculated | None
 
 
@@ -53,6 +71,9 @@ class Grid:
     hidden_rows: frozenset[int] = field(default_factory=frozenset)
     merged: Sequence[Area] = ()
     formulas: dict[tuple[int, int], str] = field(default_factory=dict)  # those that sum rows
+    tables: Mapping[str, Area] = field(default_factory=dict)  # named tables and ranges
+    hidden: bool = False
+    separator: str = ""  # between the fields of a text file
 
 
 def column_letters(column: int) -> str:
@@ -68,3 +89,39 @@ def column_letters(column: int) -> str:
 def cell_address(row: int, column: int) -> str:
     """(6, 2) gives "C7"."""
     return f"{column_letters(column)}{row + 1}"
+
+
+def formatted(number: float, number_format: str) -> float:
+    """The number, marked with what an Excel format code such as "0.0%" or "h:mm" says of it."""
+    return number_maker(number_format)(number)
+
+
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
+
+
+@lru_cache(maxsize=1024)
+def number_maker(number_format: str) -> Callable[[float], float]:
+    """What `formatted` applies for this format: `float` itself where the format says nothing."""
+    code = _LITERAL.sub("", number_format).split(";")[0].lower().replace("general", "#")
+    if "%" in code:
+        return Percent
+    if not re.search(r"[#?]|(?<![s.0])0", code):
+        if re.search(r"[hs]", code) or "[m" in code:
+            return Date if "y" in code or "mmm" in code or re.search("d.m|m.d", code) else Clock
+        if re.search(r"[dmy]", code):
+            return Date
+    if re.search(r"[0#],+(?![,0#?])", code):
+        return Abridged
+    if re.fullmatch("00+", code):
+        return partial(_marked, Padded, "digits", len(code))
+    literals = _LITERAL.findall(number_format.split(";")[0])
+    label = "".join(quoted or escaped for quoted, escaped in literals).strip()
+    if re.search(r"%|[^\W\d_]", label):
+        return partial(_marked, Labelled, "label", label)
+    return float
+
+
+def _marked(kind: type[float], attribute: str, mark: object, number: float) -> float:
+    marked = kind(number)
+    setattr(marked, attribute, mark)
+    return marked
