@@ -130,12 +130,15 @@ class Package:
         """The part's root element, to look at. It is parsed once; use `edit` to change it."""
         key = part.lower()
         if key not in self._trees:
-            parser = etree.XMLParser(resolve_entities=False, encoding="utf-8")
-            try:
-                self._trees[key] = etree.fromstring(self.xml(part), parser)
-            except etree.XMLSyntaxError:
-                raise self.damaged(part) from None
+            self._trees[key] = self.parse(self.xml(part), part)
         return self._trees[key]
+
+    def parse(self, xml: bytes, part: str) -> Element:
+        """Parse what `xml` gave for a part, or an excerpt of it."""
+        try:
+            return etree.fromstring(xml, etree.XMLParser(resolve_entities=False, encoding="utf-8"))
+        except etree.XMLSyntaxError:
+            raise self.damaged(part) from None
 
     def relationships(self, part: str) -> list[Relationship]:
         if relationships_part(part) not in self:
@@ -162,7 +165,8 @@ class Package:
         for sheet in self.tree(self.workbook_part).iterfind("{*}sheets/{*}sheet"):
             link = links.get(relationship_id(sheet) or "", Relationship("", "", "", False))
             title, state = decode(sheet.get("name", "")), sheet.get("state", "visible")
-            entries.append(SheetEntry(title, link.target, link.kind, state, sheet.get("sheetId")))
+            sheet_id = sheet.get("sheetId", "")
+            entries.append(SheetEntry(title, link.target, link.kind, state, sheet_id))
         return entries
 
     @cached_property
@@ -236,8 +240,15 @@ class Package:
         return link_id
 
     def unlink(self, part: str, link_id: str) -> None:
+        """Drop a relationship, and with it every part that nothing links to any more."""
+        dropped = [x.target for x in self.relationships(part) if x.id == link_id and not x.external]
         links = self.edit(relationships_part(part))
         links[:] = [link for link in links if link.get("Id") != link_id]
+        if not len(links):
+            self.remove(relationships_part(part))
+        if dropped:
+            for orphan in self._reachable(dropped) - self._reachable(["", part]):
+                self.remove(orphan)
 
     def to_bytes(self) -> bytes:
         """The file with its changes. Other parts are copied as they are, still packed."""
@@ -254,6 +265,14 @@ class Package:
             data = etree.tostring(self._trees[key], encoding="utf-8", xml_declaration=False)
             chunks = (XML_DECLARATION.encode(), data)
             self._members[key] = archive.pack(self._members[key].name, chunks)
+
+    def _reachable(self, parts: list[str]) -> set[str]:
+        found, waiting = set(parts), list(parts)
+        while waiting:
+            targets = {x.target for x in self.relationships(waiting.pop()) if not x.external}
+            waiting += targets - found
+            found |= targets
+        return found
 
     def _overrides(self, part: str) -> list[Element]:
         wanted = unquote(f"/{part}").lower()

@@ -4,6 +4,7 @@ XML cannot hold most control characters, so cells spell them `_xHHHH_` (ST_Xstri
 """
 
 import re
+from collections.abc import Sequence
 
 MAX_CELL_LENGTH = 32_767  # Excel's limit, in UTF-16 code units
 
@@ -13,6 +14,7 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 _NOT_XML = re.compile(f"[{_FORBIDDEN}\ud800-\udfff]")
 # An underscore that would be read as the start of a code needs a code itself.
 _NEEDS_CODE = re.compile(f"[{_FORBIDDEN}]|_(?=x[0-9A-Fa-f]{{4}}[_{_FORBIDDEN}])")
+_SPECIAL = re.compile(f'[&<>"\r{_FORBIDDEN}\ud800-\udfff]')
 _CODE = re.compile("_x([0-9A-Fa-f]{4})_")
 _REFERENCE = re.compile(r"&(?:#x0*([0-9A-Fa-f]{1,6})|#0*([0-9]{1,7})|(amp|lt|gt|quot|apos));")
 _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
@@ -37,6 +39,15 @@ def decode(text: str) -> str:
 def escape(text: str) -> str:
     """A cell's text as raw XML."""
     return _markup(encode(text))
+
+
+def escape_all(texts: Sequence[str]) -> Sequence[str]:
+    """`escape` for a whole column, which seldom has anything to escape."""
+    joined = "".join(texts)
+    is_short = 2 * max(map(len, texts), default=0) <= MAX_CELL_LENGTH
+    if is_short and "_x" not in joined and not _SPECIAL.search(joined):
+        return texts
+    return list(map(escape, texts))
 
 
 def escape_label(text: str) -> str:
