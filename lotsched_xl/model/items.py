@@ -137,7 +137,7 @@ class Items:
 
 def made_rows(items: Items) -> Indices:
     """The positions of the items that have demand."""
-    return np.flatnonzero(items.demand)
+    return np.flatnonzero(items.demand > 0)
 
 
 def subset(items: Items, rows: Indices) -> Items:

@@ -90,6 +90,13 @@ class Lots:
         """The stock when the run ends (2.2)."""
         return self._stock_while_running(self.run_time(length))
 
+    def peak_stock_slope(self, length: Length) -> Floats:
+        return self.good_rate * curves.bend(self.share, self.spare, self.decay_rate * length)
+
+    def peak_stock_curvature(self, length: Length) -> Floats:
+        turn = self.decay_rate * (1 - 2 * self.run_time_slope(length))
+        return self.peak_stock_slope(length) * turn
+
     def stock(self, length: Length, time: Length) -> Floats:
         """The stock at a time from 0 to `length` after the run starts (2.2, 2.4)."""
         # Capped so that the branch not taken cannot overflow.
@@ -116,8 +123,7 @@ class Lots:
 
     def stock_cost_curvature(self, length: Length) -> Floats:
         """d²(hA)/dT²."""
-        bend = curves.bend(self.share, self.spare, self.decay_rate * length)
-        return self.carrying_cost * self.good_rate * bend
+        return self.carrying_cost * self.peak_stock_slope(length)
 
     def unavoidable_cost(self) -> Floats:
         """cD per time unit, which any plan pays."""

@@ -10,7 +10,7 @@ from lotsched_xl.model.items import Floats, Items
 from lotsched_xl.model.lots import Lots
 
 # Temporary arrays of this many rows stay in the processor's cache.
-_CHUNK = 8192
+_CHUNK = 16_384
 # The printed formula is trusted while cancellation costs it no more than this many roundings.
 _MOST_CANCELLATION = 400.0
 
