@@ -3,10 +3,8 @@
 Parts are named as in the zip, such as "xl/workbook.xml", in any case. "" is the package itself.
 """
 
-import codecs
 import itertools
 import posixpath
-import re
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -17,10 +15,11 @@ from xml.parsers import expat
 from lxml import etree
 
 from lotsched_xl.errors import FileError
-from lotsched_xl.files import archive
+from lotsched_xl.files import archive, part_xml
 from lotsched_xl.files.xml_text import decode
 
 MAX_UNPACKED_BYTES = 500_000_000
+MAX_TREE_BYTES = 50_000_000  # a parsed part takes ten times its size, or more
 
 Element: TypeAlias = Any  # lxml's, which has no type annotations
 
@@ -31,9 +30,6 @@ _NO_RELATIONSHIPS = (
 )
 _RELATIONSHIPS_TYPE = "application/vnd.openxmlformats-package.relationships+xml"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*\?>\s*")
-_ENCODING = re.compile(rb"""encoding\s*=\s*["']([\w.-]+)""")
-_PROLOGUE = re.compile(rb"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 _SAVE_AS = "Open it in Excel or LibreOffice and save it as .xlsx."
 _PASSWORD = "is protected by a password. Save a copy without the password, and use that."
 
@@ -113,11 +109,10 @@ class Package:
     def xml(self, part: str, limit: int | None = None) -> bytes:
         """An XML part in UTF-8, without its declaration, and sure to declare no entities."""
         try:
-            data = _in_utf8(self.read(part, limit))
+            data = part_xml.in_utf8(self.read(part, limit))
         except (LookupError, UnicodeError):
             raise self.damaged(part) from None
-        prologue = _PROLOGUE.match(data)
-        if prologue and data.startswith(b"<!DOCTYPE", prologue.end()):
+        if part_xml.has_doctype(data):
             raise FileError(
                 f"{self.name} declares a DOCTYPE or XML entities in {part}, which no spreadsheet"
                 " program writes and which are unsafe to read. Copy the table into a new workbook."
@@ -135,6 +130,11 @@ class Package:
 
     def parse(self, xml: bytes, part: str) -> Element:
         """Parse what `xml` gave for a part, or an excerpt of it."""
+        if len(xml) > MAX_TREE_BYTES:
+            raise FileError(
+                f"{self.name} has {len(xml) / 1e6:,.0f} MB in its part {part}, and the limit is"
+                f" {MAX_TREE_BYTES / 1e6:,.0f} MB. Copy what is needed into a new workbook."
+            )
         try:
             return etree.fromstring(xml, etree.XMLParser(resolve_entities=False, encoding="utf-8"))
         except etree.XMLSyntaxError:
@@ -174,7 +174,7 @@ class Package:
         """As they were when first asked for: plain text, without phonetic guides."""
         for part in self.related(self.workbook_part, "sharedStrings"):
             try:
-                return _StringTable(self.xml(part)).strings
+                return part_xml.StringTable(self.xml(part)).strings
             except expat.ExpatError:
                 raise self.damaged(part) from None
         return []
@@ -369,52 +369,3 @@ def relationship_id(element: Element) -> str | None:
 def add_child(parent: Element, tag: str, /, **attributes: str) -> Element:
     """Append an element in its parent's namespace."""
     return etree.SubElement(parent, etree.QName(etree.QName(parent).namespace, tag), attributes)
-
-
-def _in_utf8(data: bytes) -> bytes:
-    if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, b"<\0", b"\0<"):
-        little_endian = data[:2] in (codecs.BOM_UTF16_LE, b"<\0")
-        data, encoding = _recoded(data, "utf-16-le" if little_endian else "utf-16-be"), "utf-8"
-    else:
-        declared = _ENCODING.search(data, 0, data.find(b"?>", 0, 200) + 1)
-        encoding = declared[1].decode().lower() if declared else "utf-8"
-    data = data.removeprefix(codecs.BOM_UTF8)
-    declaration = _DECLARATION.match(data)
-    data = data[declaration.end() :] if declaration else data.lstrip()
-    # A part that declares UTF-16 in single bytes is UTF-8, as .NET programs write it.
-    return data if encoding.startswith("utf") else data.decode(encoding).encode()
-
-
-def _recoded(data: bytes, encoding: str) -> bytes:
-    # Incremental, because the head of a part may end within a character.
-    return codecs.getincrementaldecoder(encoding)().decode(data).encode()
-
-
-class _StringTable:
-    """Streamed, because a tree of a million strings would take a gigabyte."""
-
-    def __init__(self, xml: bytes) -> None:
-        self.strings: list[str] = []
-        self._runs: list[str] = []
-        self._text: list[str] = []
-        self._phonetic = False
-        parser = expat.ParserCreate("utf-8", " ")
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler = self._text.append
-        parser.Parse(xml, True)
-
-    def _start(self, tag: str, _attributes: object) -> None:
-        self._text.clear()
-        if tag.endswith("rPh"):
-            self._phonetic = True
-
-    def _end(self, tag: str) -> None:
-        tag = tag.rpartition(" ")[2]
-        if tag == "t" and not self._phonetic:
-            self._runs.append(decode("".join(self._text)))
-        elif tag == "rPh":
-            self._phonetic = False
-        elif tag == "si":
-            self.strings.append("".join(self._runs))
-            self._runs.clear()

@@ -5,11 +5,13 @@ import errno
 import os
 import stat
 import sys
+import zlib
 from pathlib import Path
 
 from lotsched_xl.errors import FileError
 
 _OTHER_NAME = "save under another name with -o"
+_CHANGED = "another program changed or moved it in the meantime. Try again."
 _WINDOWS_SHARING_ERRORS = (32, 33)  # ERROR_SHARING_VIOLATION, ERROR_LOCK_VIOLATION
 
 
@@ -20,11 +22,15 @@ def save_atomically(target: Path, data: bytes, *, expected: bytes | None = None)
     """
     check_writable(target)
     real = Path(os.path.realpath(target))  # a symbolic link stays a link
-    draft = real.with_name(f".{real.name[:40]}.{os.urandom(4).hex()}.lotsched-tmp")
+    drafts = f".lotsched-{zlib.crc32(os.fsencode(real.name)):08x}-*.tmp"
+    draft = real.with_name(drafts.replace("*", os.urandom(4).hex()))
+    with contextlib.suppress(OSError):
+        for abandoned in real.parent.glob(drafts):  # by a process that was killed while saving
+            abandoned.unlink()
     try:
         _write_draft(draft, data, like=real)
-        if expected is not None and not (real.exists() and real.read_bytes() == expected):
-            raise changed_meanwhile(target)
+        if expected is not None and real.read_bytes() != expected:
+            raise _not_saved(target, _CHANGED)
         draft.replace(real)
     except OSError as error:
         raise _not_saved(target, _explain(error, real)) from None
@@ -43,10 +49,6 @@ def check_writable(target: Path) -> None:
         obstacle = _explain(error, real)
     if obstacle:
         raise _not_saved(target, obstacle)
-
-
-def changed_meanwhile(target: Path) -> FileError:
-    return _not_saved(target, "another program changed it after it was read. Try again.")
 
 
 def _obstacle(target: Path, real: Path) -> str | None:
@@ -109,6 +111,8 @@ def _flush_folder(folder: Path) -> None:
 def _explain(error: OSError, real: Path) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return "the disk is full, or its limit is reached. Free some space and try again."
+    if isinstance(error, FileNotFoundError):
+        return _CHANGED
     if getattr(error, "winerror", None) in _WINDOWS_SHARING_ERRORS:
         return f"it is open in Excel or another program. Close it and try again, or {_OTHER_NAME}."
     if isinstance(error, PermissionError) or error.errno == errno.EROFS:

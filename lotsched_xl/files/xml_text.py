@@ -13,7 +13,10 @@ _FORBIDDEN = "\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff"
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _NOT_XML = re.compile(f"[{_FORBIDDEN}\ud800-\udfff]")
 # An underscore that would be read as the start of a code needs a code itself.
-_NEEDS_CODE = re.compile(f"[{_FORBIDDEN}]|_(?=x[0-9A-Fa-f]{{4}}[_{_FORBIDDEN}])")
+# LibreOffice takes fewer than four digits for one too, as in Box_x12_A.
+_LIKE_A_CODE = f"(?=x[0-9A-Fa-f]{{1,4}}[_{_FORBIDDEN}])"
+_NEEDS_CODE = re.compile(f"[{_FORBIDDEN}]|_{_LIKE_A_CODE}")
+_WITHIN_A_CODE = re.compile(f"(?<=_){_LIKE_A_CODE}")
 _SPECIAL = re.compile(f'[&<>"\r{_FORBIDDEN}\ud800-\udfff]')
 _CODE = re.compile("_x([0-9A-Fa-f]{4})_")
 _REFERENCE = re.compile(r"&(?:#x0*([0-9A-Fa-f]{1,6})|#0*([0-9]{1,7})|(amp|lt|gt|quot|apos));")
@@ -22,10 +25,7 @@ _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 
 def encode(text: str) -> str:
     """A cell's text as an XML library must be given it: cut to length, with `_xHHHH_` codes."""
-    text = _SURROGATE.sub(_REPLACEMENT, text)
-    if 2 * len(text) > MAX_CELL_LENGTH:
-        text = text.encode("utf-16-le")[: 2 * MAX_CELL_LENGTH].decode("utf-16-le", "ignore")
-    return _NEEDS_CODE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+    return _NEEDS_CODE.sub(lambda match: f"_x{ord(match[0]):04X}_", _fitted(text))
 
 
 def decode(text: str) -> str:
@@ -41,13 +41,22 @@ def escape(text: str) -> str:
     return _markup(encode(text))
 
 
-def escape_all(texts: Sequence[str]) -> Sequence[str]:
-    """`escape` for a whole column, which seldom has anything to escape."""
+def inline_string(text: str) -> str:
+    """A cell's text as an <is> element.
+
+    What only looks like a code is cut into two runs, which every reader joins rightly; openpyxl
+    would show an escaped underscore as it is spelt.
+    """
+    runs = _WITHIN_A_CODE.split(_fitted(text))
+    texts = [f'<t xml:space="preserve">{escape(run)}</t>' for run in runs]
+    return f"<is>{texts[0]}</is>" if len(runs) == 1 else f"<is><r>{'</r><r>'.join(texts)}</r></is>"
+
+
+def need_no_escaping(texts: Sequence[str]) -> bool:
+    """A quick test of a whole column. It errs towards False."""
     joined = "".join(texts)
     is_short = 2 * max(map(len, texts), default=0) <= MAX_CELL_LENGTH
-    if is_short and "_x" not in joined and not _SPECIAL.search(joined):
-        return texts
-    return list(map(escape, texts))
+    return is_short and "_x" not in joined and not _SPECIAL.search(joined)
 
 
 def escape_label(text: str) -> str:
@@ -60,6 +69,13 @@ def unescape(raw: str) -> str:
     if "\r" in raw:
         raw = raw.replace("\r\n", "\n").replace("\r", "\n")
     return decode(_REFERENCE.sub(_referenced, raw) if "&" in raw else raw)
+
+
+def _fitted(text: str) -> str:
+    text = _SURROGATE.sub(_REPLACEMENT, text)
+    if 2 * len(text) <= MAX_CELL_LENGTH:
+        return text
+    return text.encode("utf-16-le")[: 2 * MAX_CELL_LENGTH].decode("utf-16-le", "ignore")
 
 
 def _markup(text: str) -> str:

@@ -3,14 +3,15 @@
 from pathlib import Path
 
 from lotsched_xl.files.package import Package
-from lotsched_xl.files.saving import save_atomically
+from lotsched_xl.files.saving import check_writable, save_atomically
 from lotsched_xl.files.writing.blank import blank_workbook
 from lotsched_xl.files.writing.file_type import fit_to_extension
 from lotsched_xl.files.writing.graft import Describe, graft
 from lotsched_xl.files.writing.signing import refuse_if_signed, remove_signatures
+from lotsched_xl.files.writing.stale import stale_in_libreoffice
 from lotsched_xl.tables.layout import Titles
 
-__all__ = ["with_results", "write_results"]
+__all__ = ["stale_in_libreoffice", "with_results", "write_results"]
 
 
 def write_results(
@@ -21,8 +22,9 @@ def write_results(
     `expected` is what the source held when the inputs were read from it. If it is saved in
     place and has changed since, the results are out of date, and nothing is saved.
     """
+    check_writable(target)
     package = blank_workbook() if source is None else Package(source)
-    if isinstance(source, Path) and source.resolve() == target.resolve():
+    if isinstance(source, Path) and target.exists() and source.samefile(target):
         refuse_if_signed(package)
         expected = package.original if expected is None else expected
     else:

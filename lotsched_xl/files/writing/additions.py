@@ -63,7 +63,8 @@ def keep_additions(
 
 def is_used(package: Package, name: str, ours: Sequence[SheetEntry], *, declared_in: str) -> bool:
     """Whether a table's name or a defined name may be in use outside our sheets."""
-    word = re.compile(rb"%s(?![\w.])" % re.escape(name.encode().lower()))
+    letters = re.escape(name.encode().lower())
+    word = re.compile(rb"%s(?<![\w.]%s)(?![\w.])" % (letters, letters))
     ignored = {declared_in, *(sheet.part for sheet in ours)}
     ignored.update(package.related(package.workbook_part, "sharedStrings"))
     ignored.update(package.related("", "extended-properties"))  # lists every name

@@ -51,8 +51,9 @@ def _theme() -> str:
     }
     formats = "".join(f"<a:{tag}>{3 * style}</a:{tag}>" for tag, style in styles.items())
     return (
-        f'{XML_DECLARATION}<a:theme xmlns:a="{TRANSITIONAL.drawing}" name="lotsched"><a:themeElements>'
-        f'<a:clrScheme name="lotsched">{colours}</a:clrScheme><a:fontScheme name="lotsched">'
+        f'{XML_DECLARATION}<a:theme xmlns:a="{TRANSITIONAL.drawing}" name="lotsched">'
+        f'<a:themeElements><a:clrScheme name="lotsched">{colours}</a:clrScheme>'
+        '<a:fontScheme name="lotsched">'
         f"<a:majorFont>{font}</a:majorFont><a:minorFont>{font}</a:minorFont></a:fontScheme>"
         f'<a:fmtScheme name="lotsched">{formats}</a:fmtScheme></a:themeElements></a:theme>'
     )

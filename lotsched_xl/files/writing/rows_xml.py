@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias, cast
 
 from lotsched_xl.files.writing.styles import StyleTable
-from lotsched_xl.files.xml_text import escape, escape_all
+from lotsched_xl.files.xml_text import inline_string, need_no_escaping
 from lotsched_xl.tables.cells import column_letters
 from lotsched_xl.tables.layout import Column, Plain, Sheet
 
@@ -60,8 +60,8 @@ def _contents(values: Sequence[Plain]) -> list[_Piece]:
     kinds = set(map(type, values))
     if kinds <= {float, int} and math.isfinite(sum(cast("Sequence[float]", values))):
         return [_NUMBER_START, list(map(repr, values)), _NUMBER_END]
-    if kinds == {str} and all(values):
-        return [_TEXT_START, escape_all(cast("Sequence[str]", values)), _TEXT_END]
+    if kinds == {str} and all(values) and need_no_escaping(texts := cast("Sequence[str]", values)):
+        return [_TEXT_START, texts, _TEXT_END]
     return [list(map(_content, values))]
 
 
@@ -69,7 +69,7 @@ def _content(value: Plain) -> str:
     if value is None or value == "":
         return '"/>'
     if isinstance(value, str):
-        return f"{_TEXT_START}{escape(value)}{_TEXT_END}"
+        return f'" t="inlineStr">{inline_string(value)}</c>'
     if not math.isfinite(value):
         return '" t="e"><v>#NUM!</v></c>'  # Excel calls a file with "nan" in it damaged
     return f"{_NUMBER_START}{float(value)!r}{_NUMBER_END}"
