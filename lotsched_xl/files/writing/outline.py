@@ -7,7 +7,8 @@ from lotsched_xl.files.package import Element, Package
 from lotsched_xl.tables.cells import cell_address
 from lotsched_xl.tables.ownership import SIGNATURE_COLUMN, SIGNATURE_ROW
 
-_ROW = re.compile(rb"<((?:[\w.-]+:)?)row[\s/>]")
+_ROWS_START = re.compile(rb"<((?:[\w.-]+:)?)sheetData[\s/>]")
+_ROW = re.compile(rb"<(?:[\w.-]+:)?row[\s/>]")
 _SIGNATURE_CELL = cell_address(SIGNATURE_ROW, SIGNATURE_COLUMN)
 
 
@@ -38,9 +39,10 @@ class Outlines:
 
 
 def _top_rows(xml: bytes) -> bytes:
-    for row in itertools.islice(_ROW.finditer(xml), SIGNATURE_ROW + 1, None):
-        return xml[: row.start()] + xml[xml.rfind(b"</" + row[1] + b"sheetData") :]
-    return xml
+    start = _ROWS_START.search(xml)
+    end = xml.rfind(b"</%ssheetData" % start[1]) if start else 0
+    later_row = next(itertools.islice(_ROW.finditer(xml, 0, end), SIGNATURE_ROW + 1, None), None)
+    return xml[: later_row.start()] + xml[end:] if later_row else xml
 
 
 def _signature_cell(sheet: Element) -> Element | None:
