@@ -1,10 +1,14 @@
 """A grid of cells, as any file or host hands it to the reader."""
 
+import datetime
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import NamedTuple, TypeAlias
+
+LAST_ROW = 1_048_575
+DAY_ZERO = datetime.date(1899, 12, 30)  # a date is the number of days since then
 
 
 class ErrorCell(NamedTuple):
@@ -89,6 +93,28 @@ def column_letters(column: int) -> str:
 def cell_address(row: int, column: int) -> str:
     """(6, 2) gives "C7"."""
     return f"{column_letters(column)}{row + 1}"
+
+
+_CORNER = re.compile(r"\$?([A-Z]{1,3})?\$?([1-9]\d{0,6})?")
+
+
+def column_number(letters: str) -> int:
+    """The inverse of `column_letters`."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def parse_area(reference: str) -> Area | None:
+    """Read "B2:D9", "$B$2", "B:D" or "2:9". None for anything else."""
+    first, _, last = reference.strip().upper().partition(":")
+    start, end = _CORNER.fullmatch(first), _CORNER.fullmatch(last or first)
+    if not (start and end and any(start.groups()) and any(end.groups())):
+        return None
+    rows = sorted([int(start[2] or 1) - 1, int(end[2] or LAST_ROW + 1) - 1])
+    columns = sorted([column_number(start[1] or "A"), column_number(end[1] or "XFD")])
+    return Area(rows[0], columns[0], rows[1], columns[1])
 
 
 def formatted(number: float, number_format: str) -> float:

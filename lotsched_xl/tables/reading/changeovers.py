@@ -1,0 +1,196 @@
+"""The grids of changeover times and costs: "from" down the side, and "to" along the top."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from lotsched_xl.tables.cells import Grid, Value
+from lotsched_xl.tables.reading import fields, grids
+from lotsched_xl.tables.reading.entries import Entries
+from lotsched_xl.tables.reading.figures import read_figure, unusable
+from lotsched_xl.tables.reading.findings import Findings, Place, UnreadableError
+from lotsched_xl.tables.reading.headers import header_unit
+from lotsched_xl.tables.reading.kinds import Kind, in_words
+from lotsched_xl.tables.reading.marks import decide_mark
+from lotsched_xl.tables.reading.text import (
+    folded,
+    holds_figure,
+    is_blank,
+    is_nothing,
+    label,
+    nearest,
+    quoted,
+)
+from lotsched_xl.tables.reading.timing import Calendar, on_the_line, refuse_bare_duration
+from lotsched_xl.tables.reading.units import Unit, parse_unit
+from lotsched_xl.tables.reading.vocabulary import words_of
+
+_FROM_TO = re.compile(r"(?i)\bfrom\b\W*(?:\w+\W+)?to\b|\bfrom\b|\bto\b|\b(?:item|family)\b")
+_TO_FROM = re.compile(r"(?i)^\W*to\W+from\b")
+_MOST_SUGGESTIONS = 20
+
+
+class ChangeoverReader:
+    """Reads grids against one table's items and families."""
+
+    def __init__(
+        self, entries: Entries, calendar: Calendar, set_mark: str | None, findings: Findings
+    ) -> None:
+        self._entries, self._calendar, self._findings = entries, calendar, findings
+        self._set_mark = set_mark
+        self._families = set(filter(None, entries.labels.get(fields.FAMILY, ())))
+        self._names = {folded(name): name for name in (*self._families, *entries.names)}
+        self._suggestions = 0
+        self.units: list[tuple[Place | str, Unit]] = []
+
+    def read(self, grid: Grid, kind: Kind) -> dict[tuple[str, str], float]:
+        """Times come in the time unit. A grid with no figures gives nothing."""
+        corner = self._find_corner(grid)
+        if corner is None:
+            return {}
+        top, side = corner
+        body = range(top + 1, grids.last_filled_row(grid) + 1)
+        columns = range(side + 1, max(len(grid.rows[row]) for row in (top, *body)))
+        cells = {
+            (row, column): cell
+            for row in body
+            for column in columns
+            if not is_blank(cell := grids.cell_at(grid, row, column))
+        }
+        with_figures = [position for position, cell in cells.items() if holds_figure(cell)]
+        sources = self._read_names(
+            grid, {row: (row, side) for row in body}, {row for row, _ in with_figures}
+        )
+        targets = self._read_names(
+            grid, {column: (top, column) for column in columns}, {c for _, c in with_figures}
+        )
+        pairs = {
+            (row, column): (sources[row], targets[column])
+            for row, column in cells
+            if row in sources and column in targets
+        }
+        return self._read_cells(grid, corner, kind, {at: (pairs[at], cells[at]) for at in pairs})
+
+    def _known(self, cell: Value) -> str | None:
+        return self._names.get(folded(label(cell)))
+
+    def _find_corner(self, grid: Grid) -> tuple[int, int] | None:
+        """The cell to the left of the first name along the top."""
+        filled = {
+            r: columns for r, row in enumerate(grid.rows[:500]) if (columns := grids.filled(row))
+        }
+        starts = Counter(
+            next((c for c in columns[:3] if self._known(grid.rows[row][c])), columns[0])
+            for row, columns in filled.items()
+            if len(columns) > 1 and holds_figure(grid.rows[row][columns[-1]])
+        )
+        side = min(starts, key=lambda c: (-starts[c], c)) if starts else None
+        for row, columns in filled.items():
+            left = min(map(min, filled.values())) if side is None else side
+            cells = [grid.rows[row][column] for column in columns if column > left]
+            if any(map(self._known, cells)):
+                return row, left
+        for row, columns in filled.items():
+            if side is not None and columns[-1] > side:
+                return row, side
+        return None
+
+    def _read_names(
+        self, grid: Grid, positions: dict[int, tuple[int, int]], with_figures: set[int]
+    ) -> dict[int, str]:
+        """The names along one edge. Text past a gap, with no figures of its own, is a note."""
+        names: dict[int, str] = {}
+        seen: dict[str, Place] = {}
+        past_gap = False
+        for index, position in positions.items():
+            cell, place = grids.cell_at(grid, *position), grids.place(grid, *position)
+            name = self._known(cell)
+            past_gap = past_gap or (is_blank(cell) and bool(seen))
+            if name and name in seen:
+                text = f"{quoted(name)} is listed twice, here and in {seen[name]}. Keep one."
+                self._findings.refuse(place, text)
+            elif name:
+                names[index], seen[name] = name, place
+            elif index in with_figures or not (past_gap or is_blank(cell) or _is_sentence(cell)):
+                self._findings.refuse(place, self._why_unknown(cell))
+        return names
+
+    def _why_unknown(self, cell: Value) -> str:
+        if fault := unusable(cell):
+            return f"the name{fault}"
+        if is_blank(cell):
+            return "the name is blank, but it has figures. Type the name of an item or a family."
+        self._suggestions += 1
+        few = self._suggestions <= _MOST_SUGGESTIONS and len(self._names) < 5000
+        guess = nearest(label(cell), self._names.values()) if few else None
+        hint = f'Did you mean "{guess}"?' if guess else "Spell it as in the table of items."
+        return f"{quoted(cell)} is neither an item nor a family. {hint}"
+
+    def _read_cells(
+        self,
+        grid: Grid,
+        corner: tuple[int, int],
+        kind: Kind,
+        cells: dict[tuple[int, int], tuple[tuple[str, str], Value]],
+    ) -> dict[tuple[str, str], float]:
+        what = "changeover time" if kind.is_duration else "changeover cost"
+        header = self._corner_unit(grid, corner, kind)
+        if header is None:
+            return {}
+        typed = [[cell for _, cell in cells.values()]]
+        mark = self._set_mark or decide_mark(typed, "", self._findings, usual=self._entries.mark)
+        table, units = {}, {}
+        for position, (pair, cell) in cells.items():
+            follows_itself = pair[0] == pair[1] and pair[0] not in self._families
+            if follows_itself or is_nothing(cell) or (pair[0] == pair[1] and cell in ("x", "X")):
+                continue
+            place = grids.place(grid, *position, " to ".join(pair))
+            try:
+                value, unit = read_figure(cell, kind, header, mark) or (0.0, header)
+            except UnreadableError as error:
+                self._findings.refuse(place, f"the {what}{error}")
+                continue
+            if unit.duration:
+                unit = unit._replace(duration=(span := on_the_line(unit.duration)))
+                value *= self._calendar.length(span)
+            if value and unit not in units:
+                units[unit] = place
+                if kind.is_duration and not unit.duration:
+                    where = f'{grids.place(grid, *corner)}, as in "From / to (min)"'
+                    refuse_bare_duration(
+                        place, f"the {what}, {quoted(cell)}", where, self._findings
+                    )
+            table[pair] = value
+        self.units += [(place, unit) for unit, place in units.items()]
+        if table:
+            self._note(what, len(table), (in_words(unit, kind) for unit in units))
+        return table
+
+    def _corner_unit(self, grid: Grid, corner: tuple[int, int], kind: Kind) -> Unit | None:
+        cell = grids.cell_at(grid, *corner)
+        try:
+            if fault := unusable(cell):
+                raise UnreadableError(fault.strip())
+            if _TO_FROM.match(label(cell)):
+                raise UnreadableError(
+                    'has "to" first. Put "from" down the side, "to" along the top.'
+                )
+            text = _FROM_TO.sub(" ", label(cell)) + "".join(re.findall(r"\(.*\)", grid.name))
+            words = words_of(re.sub(r"^[^\w(\[$€£]*|/\s*(?=[(\[]|$)", "", text))
+            return header_unit(parse_unit(words, m_is_minutes=kind.is_duration), kind)
+        except UnreadableError as error:
+            self._findings.refuse(
+                grids.place(grid, *corner), f"the corner, {quoted(cell)}, {error}"
+            )
+            return None
+
+    def _note(self, what: str, count: int, units: Iterable[str]) -> None:
+        read_in = " or ".join(dict.fromkeys(units))
+        self._findings.note(
+            f"{what.capitalize()}s were read for {count:,} {'pair' if count == 1 else 'pairs'}"
+            f"{f', in {read_in}' if read_in else ''}. Other pairs take the next item's own setup."
+        )
+
+
+def _is_sentence(cell: Value) -> bool:
+    return isinstance(cell, str) and (len(cell.split()) > 4 or cell.rstrip().endswith("."))

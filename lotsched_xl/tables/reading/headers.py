@@ -1,0 +1,222 @@
+"""What a column's header, or a setting's name, means."""
+
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from lotsched_xl.tables.reading import fields
+from lotsched_xl.tables.reading.fields import Field
+from lotsched_xl.tables.reading.findings import UnreadableError
+from lotsched_xl.tables.reading.kinds import Kind, fitted
+from lotsched_xl.tables.reading.text import is_typo
+from lotsched_xl.tables.reading.units import Unit, parse_unit
+from lotsched_xl.tables.reading.vocabulary import words_of
+
+_MOST_WORDS = 40
+_LONGEST_NAME = 5  # in words
+# Words that are one slip from ours, yet typed on purpose.
+_ORDINARY = (
+    "delay date count type team liner linen lined lane lien time seed spend spread place pace "
+    "spare spice space scale sale sold strap scrape lift lite file site cost cast min max load "
+    "loss lost unit setup run scrap fill hold old rate names same life live lifo alpine"
+)
+# Beside one of our names, these make it a column about something else.
+_OTHER_THINGS = (
+    "total cost value date code note comment class type category group flag id rank description "
+    "remaining left used method reason owner price saving variance deviation dev cv status"
+)
+
+
+class Fit(IntEnum):
+    """How well a header matches its field, from best to worst."""
+
+    EXACT = 0
+    FALLBACK = 1
+    BAD_UNIT = 2
+    NEAR_MISS = 3
+    LOOKALIKE = 4
+
+
+class Header(NamedTuple):
+    field: Field
+    fit: Fit
+    unit: Unit = Unit()
+    fault: str = ""  # what is wrong with the unit
+    preference: int = 0  # the place of its name among the field's names
+
+
+class _Name(NamedTuple):
+    field: Field
+    fit: Fit
+    preference: int
+    is_symbol: bool = False
+
+
+@lru_cache(maxsize=4096)
+def match_header(text: str, among: tuple[Field, ...] = fields.COLUMNS) -> Header | None:
+    """The field that `text` names, or nearly names, with its unit."""
+    words = words_of(text[: 10 * _MOST_WORDS])
+    if not 0 < len(words) <= _MOST_WORDS:
+        return None
+    names = _names(among)
+    matches = [
+        match
+        for key, before, after in _splits(words)
+        if (match := _match(names.get(key) or _by_unit(key, before + after, among), before, after))
+    ]
+    best = min(matches, key=lambda match: max(match.fit, Fit.FALLBACK), default=None)
+    if best and best.fit < Fit.NEAR_MISS:
+        return best
+    return _misspelt(words, names) or best
+
+
+@cache
+def _names(among: tuple[Field, ...]) -> dict[str, _Name]:
+    names = {}
+    for field in among:
+        for fit, listing in [
+            (Fit.EXACT, f"{field.title}, {field.synonyms}"),
+            (Fit.FALLBACK, field.fallbacks),
+            (Fit.LOOKALIKE, field.lookalikes),
+        ]:
+            for preference, name in enumerate(filter(str.strip, listing.split(","))):
+                key = name.replace(" ", "").lower()
+                names[key] = _Name(field, fit, preference)
+                names.setdefault(_other_number(key), names[key])
+        for symbol in _symbols(field):
+            names[symbol] = _Name(field, Fit.EXACT, 0, is_symbol=True)
+    return names
+
+
+def _other_number(key: str) -> str:
+    return key.removesuffix("s") if key.endswith(("columns", "hours")) else f"{key}s"
+
+
+def _symbols(field: Field) -> list[str]:
+    return [symbol + end for symbol in field.symbols.replace(",", "").split() for end in ("", "i")]
+
+
+def _splits(words: list[str]) -> Iterator[tuple[str, list[str], list[str]]]:
+    """Each run of words outside brackets, longest first, with the words before and after it."""
+    outside = _outside_brackets(words)
+    for length in range(min(len(outside), _LONGEST_NAME), 0, -1):
+        for first in range(len(outside) - length + 1):
+            chosen = outside[first : first + length]
+            after = [w for i, w in enumerate(words) if i > chosen[0] and i not in chosen]
+            yield "".join(words[i] for i in chosen), words[: chosen[0]], after
+
+
+def _outside_brackets(words: Sequence[str]) -> list[int]:
+    depth, outside = 0, []
+    for index, word in enumerate(words):
+        depth = max(0, depth + (word == "(") - (word == ")"))
+        if not depth and word not in ");":
+            outside.append(index)
+    return outside
+
+
+def _by_unit(key: str, rest: list[str], among: tuple[Field, ...]) -> _Name | None:
+    """Names that only a unit completes: "Setup (min)", "Setup ($)", "Cost per case"."""
+    if key not in ("setup", "changeover", "cost") or among is not fields.COLUMNS:
+        return None
+    try:
+        unit = parse_unit(rest)
+    except UnreadableError:
+        return None
+    if unit.remarks:
+        return None
+    if key == "cost":
+        return _Name(fields.UNIT_COST, Fit.FALLBACK, 0) if unit.per_goods else None
+    if unit.currency:
+        return _Name(fields.SETUP_COST, Fit.EXACT, 0)
+    timed = unit.duration or unit.clock
+    return _Name(fields.SETUP_TIME, Fit.EXACT if timed else Fit.LOOKALIKE, 0)
+
+
+def _match(name: _Name | None, before: list[str], after: list[str]) -> Header | None:
+    """Judge the words around a known name."""
+    if name is None or (name.is_symbol and before):
+        return None
+    field = name.field
+    rest = _without_echoes([*before, ";", *after], field)
+    outside = [rest[index] for index in _outside_brackets(rest)]
+    if field.kind is Kind.TEXT:
+        return None if outside else Header(field, name.fit, preference=name.preference)
+    try:
+        unit = parse_unit(rest, m_is_minutes=field.kind is Kind.LINE_TIME)
+        if strangers := _strangers(unit, outside):
+            return _loose_match(name, strangers)
+        if name.fit is Fit.LOOKALIKE:
+            return Header(field, name.fit)
+        if field is fields.HOLDING_COST and unit.percent:
+            field = fields.HOLDING_RATE
+        return Header(field, name.fit, header_unit(unit, field.kind))
+    except UnreadableError as error:
+        if name.fit is not Fit.EXACT or (name.is_symbol and outside[:1] not in ([], ["per"])):
+            return Header(field, Fit.LOOKALIKE) if not name.is_symbol else None
+        return Header(field, Fit.BAD_UNIT, fault=str(error))
+
+
+def header_unit(unit: Unit, kind: Kind) -> Unit:
+    """As `fitted`, and refuse a number whose part in the unit is unclear."""
+    for word in unit.remarks:
+        if word[0].isdigit() and not (len(word) == 4 and word.startswith(("19", "20"))):
+            raise UnreadableError(f'has "{word}" in its unit, which is unclear. Leave it out.')
+    return fitted(unit, kind)
+
+
+def _strangers(unit: Unit, outside: list[str]) -> set[str]:
+    """The words outside brackets that are neither part of a unit nor a year."""
+    return {
+        word
+        for word in unit.remarks
+        if word in outside and word != "#" and not (word.isdigit() and len(word) == 4)
+    }
+
+
+def _loose_match(name: _Name, strangers: set[str]) -> Header | None:
+    """One of our names among other words, as in "Decay rate chilled"."""
+    singular = {word.removesuffix("s") for word in strangers} | strangers
+    if name.fit is not Fit.EXACT or name.is_symbol or singular & set(_OTHER_THINGS.split()):
+        return None
+    return Header(name.field, Fit.NEAR_MISS)
+
+
+def _without_echoes(words: list[str], field: Field) -> list[str]:
+    """Drop what only repeats the name, such as the D of "Demand (D)"."""
+    echoes = {*_symbols(field), *field.title.lower().split()[-1:], "i"} - {"week", "unit"}
+    echoes |= {f"{word}s" for word in echoes if len(word) > 3}
+    if field.kind.is_rate:
+        echoes |= {"rate", "rates"}
+    if field is fields.DECAY_RATE:
+        echoes.add("alpha")
+    if field is fields.HOLDING_RATE or (field is fields.HOLDING_COST and "%" in words):
+        echoes |= {"cost", "value"}
+    return [
+        word
+        for index, word in enumerate(words)
+        if word not in echoes or words[index - 1 : index] == ["per"]
+    ]
+
+
+def _misspelt(words: list[str], names: dict[str, _Name]) -> Header | None:
+    ordinary = set(_ORDINARY.split())
+    for typed, before, after in _splits(words):
+        if typed in names or not _is_unit([*before, ";", *after]):
+            continue
+        if {words[index] for index in _outside_brackets(words)} - {*before, *after} <= ordinary:
+            continue
+        for key, name in names.items():
+            run_together = len(key) >= 8 and typed.startswith(key) and typed in words
+            if name.fit is Fit.EXACT and (is_typo(typed, key) or run_together):
+                return Header(name.field, Fit.NEAR_MISS)
+    return None
+
+
+def _is_unit(words: list[str]) -> bool:
+    outside = [words[index] for index in _outside_brackets(words)]
+    try:
+        return not set(parse_unit(outside).remarks) - {"rate", "cost", "time"}
+    except UnreadableError:
+        return False

@@ -1,0 +1,94 @@
+"""The kinds of figure, and the units that suit each."""
+
+from enum import Enum
+
+from lotsched_xl.phrases import readable
+from lotsched_xl.tables.reading.findings import UnreadableError
+from lotsched_xl.tables.reading.units import Unit
+from lotsched_xl.tables.reading.vocabulary import ANY_GOODS, CLOCK_TIMES
+
+
+class Kind(Enum):
+    """The parts of a `Unit` that a figure may have, and an example for messages."""
+
+    TEXT = ("", "")
+    NUMBER = ("percent", "")
+    FLOW = ("multiple goods period", "units per week")
+    COST = ("multiple currency per_run", "$")
+    UNIT_COST = ("multiple currency per_goods per_count", "$ per unit")
+    HOLDING_COST = ("multiple currency per_goods per_count period", "$ per unit per year")
+    SHARE_RATE = ("multiple percent period", "% per year")
+    SHARE = ("multiple percent per_run", "%")
+    LINE_TIME = ("duration per_run clock", "min")
+    DURATION = ("duration clock", "days")
+    AMOUNT = ("multiple goods per_run", "units")
+    SPACE = ("multiple goods per_goods per_count", "pallets per unit")
+
+    def __init__(self, parts: str, example: str) -> None:
+        self.parts = frozenset(parts.split())
+        self.example = example
+
+    @property
+    def is_rate(self) -> bool:
+        return "period" in self.parts
+
+    @property
+    def is_duration(self) -> bool:
+        return "duration" in self.parts
+
+
+def fitted(unit: Unit, kind: Kind) -> Unit:
+    """The unit as this kind of figure takes it. Raises UnreadableError if it does not suit."""
+    span = unit.duration
+    if kind is Kind.FLOW and span and (unit.per_goods or unit.per_count != 1):
+        raise UnreadableError("is a time per unit. Give its inverse, as in units per hour.")
+    if kind.is_rate and span and not unit.period and span.unit not in CLOCK_TIMES:
+        unit = unit._replace(period=span, duration=None)  # as in "Demand (week)"
+    if "per_goods" in kind.parts and "goods" not in kind.parts and not unit.per_goods:
+        unit = unit._replace(per_goods=unit.goods, goods="")  # as in "Unit cost (kg)"
+    if "percent" in kind.parts:
+        unit = _as_share(unit)
+    for part, absent in Unit._field_defaults.items():
+        if part != "remarks" and part not in kind.parts and getattr(unit, part) != absent:
+            way_out = f'Use one such as "{kind.example}".' if kind.example else "Leave it out."
+            raise UnreadableError(f"has a unit that does not suit it. {way_out}")
+    if kind is Kind.DURATION and unit.duration and unit.duration.working:
+        raise UnreadableError("is in working time, but must be in calendar time, such as days.")
+    return unit
+
+
+def _as_share(unit: Unit) -> Unit:
+    """Drop the goods of "% of unit cost" or "units per unit", which cancel."""
+    if unit.percent and unit.per_goods in ("", ANY_GOODS):
+        return unit._replace(goods="", per_goods="")
+    if unit.goods and unit.goods == unit.per_goods:
+        return unit._replace(goods="", per_goods="")
+    return unit
+
+
+def plural(goods: str) -> str:
+    if goods.endswith(("x", "ch")):
+        return f"{goods}es"
+    return "loaves" if goods == "loaf" else f"{goods}s"
+
+
+def in_words(unit: Unit, kind: Kind) -> str:
+    """Such as "thousands of cases per working hour"."""
+    if kind.is_duration:
+        span = unit.duration
+        return f"{span}s" if span and span.number == 1 else str(span or "")
+    if "percent" in kind.parts:
+        text = "%" if unit.percent else "share (0.01 is 1%)"
+    elif "currency" in kind.parts:
+        text = unit.currency or "money"
+    else:
+        text = plural(unit.goods) if unit.goods else "space" if kind is Kind.SPACE else "units"
+    if unit.multiple not in (None, 1):
+        text = f"{text} × {readable(unit.multiple or 1)}"
+    if "per_goods" in kind.parts:
+        goods = unit.per_goods or ANY_GOODS
+        many = f"{readable(unit.per_count)} {plural(goods)}"
+        text += f" per {goods if unit.per_count == 1 else many}"
+    if kind is Kind.COST:
+        text += " per setup"
+    return f"{text} per {unit.period}" if unit.period else text
