@@ -10,7 +10,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,15 +17,10 @@ import xlsxwriter
 
 from lotsched_xl.model.experiment import random_items
 
-COLUMNS = {
-    "Demand": "demand",
-    "Production rate": "production_rate",
-    "Setup cost": "setup_cost",
-    "Holding cost": "holding_cost",
-    "Decay rate": "decay_rate",
-    "Unit cost": "unit_cost",
-    "Disposal cost": "disposal_cost",
-}
+HEADERS = (
+    *("Demand", "Production rate", "Setup cost", "Holding cost"),
+    *("Decay rate", "Unit cost", "Disposal cost"),
+)
 PEER = """
 import sys, time, openpyxl
 started = time.perf_counter()
@@ -44,24 +38,25 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 
 def table_7(size):
     """Far too much for one line, so there is no plan and the Schedule is empty."""
-    return random_items(size, np.random.default_rng(7))
+    items = random_items(size, np.random.default_rng(7))
+    return {header: getattr(items, header.lower().replace(" ", "_")) for header in HEADERS}
 
 
 def full_schedule(size):
     """The same, on a line fast enough to be 70% loaded, so the Schedule has a run per item."""
-    items = table_7(size)
-    load = (items.demand / items.production_rate).sum()
-    return replace(items, production_rate=items.production_rate * load / 0.7)
+    columns = table_7(size)
+    load = (columns["Demand"] / columns["Production rate"]).sum()
+    return columns | {"Production rate": columns["Production rate"] * load / 0.7}
 
 
-def write_items(path, items):
+def write_items(path, columns):
     """With shared strings, as Excel would save them."""
     with xlsxwriter.Workbook(path) as book:
         sheet = book.add_worksheet("Items")
-        sheet.write_row(0, 0, ["Item", *COLUMNS])
-        sheet.write_column(1, 0, [f"Item {number}" for number in range(1, len(items) + 1)])
-        for column, field in enumerate(COLUMNS.values(), 1):
-            sheet.write_column(1, column, getattr(items, field).tolist())
+        sheet.write_row(0, 0, ["Item", *columns])
+        sheet.write_column(1, 0, [f"Item {row + 1}" for row in range(len(columns["Demand"]))])
+        for position, values in enumerate(columns.values(), 1):
+            sheet.write_column(1, position, values.tolist())
 
 
 def run_python(script, *arguments):
@@ -75,10 +70,10 @@ def solve(path):
     return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def measure(items, repeats, folder):
+def measure(columns, repeats, folder):
     """The best times of a first solve and of a second, the peak memory, and the solved file."""
     unsolved, solved = folder / "unsolved.xlsx", folder / "solved.xlsx"
-    write_items(unsolved, items)
+    write_items(unsolved, columns)
     first, again = [], []
     for _ in range(repeats):
         shutil.copy(unsolved, solved)
