@@ -1,5 +1,7 @@
 """The closed forms against a numerical integration of the stock equations (2.1) and (2.3)."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -74,7 +76,7 @@ def test_slopes_match_differences(seed):
     lots, step = Lots.of(items), cycle * 1e-5
     for name in ("run_time", "stock_cost", "peak_stock"):
         chain = [getattr(lots, name + ending) for ending in ("", "_slope", "_curvature")]
-        for curve, slope in zip(chain, chain[1:], strict=False):
+        for curve, slope in pairwise(chain):
             difference = (curve(cycle + step) - curve(cycle - step)) / (2 * step)
             assert slope(cycle) == approx(difference, rel=1e-6, abs=1e-9 * curve(cycle)[0] / cycle)
 

@@ -97,10 +97,14 @@ def _gantt(plan: Plan, hours: float, data: ChartData, width: int) -> Chart:
         lengths = zip(*(_segments(bar.runs, turn, hours) for bar in bars), strict=True)
         for name, values in zip(("Wait", "Setup", "Run"), lengths, strict=True):
             fields.append(Field(name, values, "#,##0.00"))
+    # Excel counts legend entries from the first series and LibreOffice from the last. One more
+    # series makes the two that are shown, the first Setup and the last Run, the same either way.
+    fields.append(Field("Wait", [0.0] * len(bars), "#,##0.00"))
+    shown = (1, len(fields) - 3)
     categories, *sources = data.add("Gantt chart, in working hours", fields)
     colours = {"Wait": None, "Setup": look.ORANGE, "Run": look.BLUE}
     series = [
-        Series(field.header, categories, source, colours[field.header], in_legend=place in (1, 2))
+        Series(field.header, categories, source, colours[field.header], in_legend=place in shown)
         for place, (field, source) in enumerate(zip(fields[1:], sources, strict=True))
     ]
     if whole:

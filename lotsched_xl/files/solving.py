@@ -1,0 +1,64 @@
+"""Solving a file from end to end: read it, solve it, and write the result sheets."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from lotsched_xl.errors import FileError
+from lotsched_xl.files.package import read_bytes
+from lotsched_xl.files.reading import is_workbook, read_file
+from lotsched_xl.files.saving import check_writable
+from lotsched_xl.files.writing import write_results
+from lotsched_xl.planning.plan import Progress
+from lotsched_xl.planning.solution import Solution
+from lotsched_xl.planning.solve import solve
+from lotsched_xl.tables.inputs import Inputs
+from lotsched_xl.tables.layout import Titles
+from lotsched_xl.tables.results import describe_results
+
+
+class Solved(NamedTuple):
+    inputs: Inputs
+    solution: Solution
+    written: Path | None
+    titles: Titles
+
+
+def solve_file(
+    path: Path,
+    output: Path | None,
+    *,
+    in_place: bool,
+    overrides: Mapping[str, str],
+    table: str | None,
+    progress: Progress,
+) -> Solved:
+    """Write to `output`; without one, to the workbook itself if `in_place`, or else nowhere."""
+    progress("Reading", 0)
+    original = read_bytes(path)
+    inputs = read_file(path, overrides=overrides, table=table)
+    target = output or (path if in_place and is_workbook(path) else None)
+    source: Path | None = path
+    if target:
+        check_writable(target)
+        if not is_workbook(path):
+            source = _workbook_for_text(path, target)
+            original = read_bytes(source) if source else b""
+    progress("Solving", 0)
+    solution = solve(inputs.items, inputs.settings, progress=progress)
+    if target is None:
+        return Solved(inputs, solution, None, {})
+    progress("Writing the sheets", 0)
+    describe = partial(describe_results, inputs, solution)
+    titles = write_results(source, target, describe, expected=original if source else None)
+    return Solved(inputs, solution, target, titles)
+
+
+def _workbook_for_text(path: Path, target: Path) -> Path | None:
+    """A text file's results go into the workbook that is already at `target`, not over it."""
+    if not target.exists() or not target.stat().st_size:
+        return None
+    if target.samefile(path):
+        raise FileError(f"{path} is a text file and cannot hold sheets. Give -o an .xlsx name.")
+    return target

@@ -1,0 +1,68 @@
+"""The Formulas sheet: each formula at work on Items, with its result stored."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from lotsched_xl.files.template import formats
+from lotsched_xl.tables.results import look
+
+_FIRST_ROW = 3
+_HELP_WIDTH = 62
+_FIRST_TABLE_COLUMN = 4
+# The tables that grow with the items are side by side, so that none can spill into another.
+_INTRO = (
+    "These follow your edits at once, but need the add-in (lotsched addin install); without it "
+    "they show #NAME? when recalculated, and the other sheets are not affected. Tables are to the "
+    "right. They grow by themselves in Excel 365; elsewhere, enter them again over more rows."
+)
+
+
+class FormulaDemo(NamedTuple):
+    name: str
+    help: str
+    formula: str
+    result: Sequence[Sequence[float | str]]
+    spills: bool
+
+
+def add_formulas(book: Any, demos: Sequence[FormulaDemo]) -> None:
+    sheet = formats.add_sheet(book, "Formulas", look.GREEN)
+    for column, width in enumerate((_HELP_WIDTH, 52, 26, 3)):
+        sheet.set_column(column, column, width)
+    sheet.write_string(0, 0, "Formulas", book.add_format(formats.TITLE))
+    sheet.merge_range(1, 0, 1, 2, _INTRO, book.add_format(formats.NOTE))
+    sheet.set_row(1, 32)
+    header = book.add_format(formats.HEADER)
+    sheet.write_row(_FIRST_ROW, 0, ("What it gives", "Formula", "Result"), header)
+    prose = book.add_format(formats.NOTE | formats.RULED)
+    code = book.add_format(formats.PROSE | formats.RULED | {"font_size": 10})
+    result = book.add_format(formats.PROSE | formats.RULED | {"align": "left", "bold": True})
+    column = _FIRST_TABLE_COLUMN
+    for row, demo in enumerate(demos, _FIRST_ROW + 1):
+        sheet.set_row(row, 30)
+        sheet.write_string(row, 0, demo.help, prose)
+        sheet.write_string(row, 1, demo.formula.removeprefix("="), code)
+        if demo.spills:
+            sheet.write_string(row, 2, "A table, to the right", prose)
+            column = _add_table(book, sheet, demo, column)
+        else:
+            sheet.write_formula(row, 2, demo.formula, result, demo.result[0][0])
+    sheet.freeze_panes(_FIRST_ROW + 1, 0)
+    sheet.print_area(0, 0, _FIRST_ROW + len(demos), 2)
+
+
+def _add_table(book: Any, sheet: Any, demo: FormulaDemo, column: int) -> int:
+    """Returns the next free column."""
+    top, height, width = _FIRST_ROW + 1, len(demo.result), len(demo.result[0])
+    style = book.add_format({"text_wrap": True, "valign": "vcenter"})
+    header = book.add_format(formats.HEADER | {"text_wrap": False})
+    sheet.write_row(_FIRST_ROW, column, [demo.name] + [None] * (width - 1), header)
+    sheet.set_column(column, column, 25)
+    sheet.set_column(column + width, column + width, 3)
+    area = (top, column, top + height - 1, column + width - 1)
+    sheet.write_dynamic_array_formula(*area, demo.formula, style, demo.result[0][0])
+    for down, values in enumerate(demo.result):
+        for across, value in enumerate(values):
+            if down or across:
+                sheet.write(top + down, column + across, value, style)
+    return column + width + 1

@@ -1,0 +1,47 @@
+"""A new workbook: an example's input, each formula at work on it, and its result sheets."""
+
+from functools import partial
+
+from lotsched_xl.errors import InputError
+from lotsched_xl.files.template import unsolved_workbook
+from lotsched_xl.files.template.formula_sheet import FormulaDemo
+from lotsched_xl.files.template.input_sheets import typed_tables
+from lotsched_xl.files.writing import with_results
+from lotsched_xl.hosts.evaluation import Failure, evaluate
+from lotsched_xl.hosts.formula_table import BY_NAME, FORMULAS, Formula
+from lotsched_xl.hosts.ranges import Cells, as_grid
+from lotsched_xl.planning.solve import solve
+from lotsched_xl.tables.examples import EXAMPLES
+from lotsched_xl.tables.reading import read_sheets
+from lotsched_xl.tables.results import describe_results
+
+# Whole columns, so that the formulas see new rows and columns just as Solve does.
+_ARGUMENTS = {
+    "Items": ("items", "Items!$A:$Z"),
+    "Settings": ("settings", "Settings!$A:$B"),
+    "Changeover times": ("changeover_times", "'Changeover times'!$A:$AZ"),
+    "Changeover costs": ("changeover_costs", "'Changeover costs'!$A:$AZ"),
+}
+
+
+def new_workbook(example: str = "paper") -> bytes:
+    if example not in EXAMPLES:
+        raise InputError(f'There is no example "{example}". Choose from {", ".join(EXAMPLES)}.')
+    chosen = EXAMPLES[example]
+    tables = [Cells(rows, title) for title, rows in typed_tables(chosen).items()]
+    unsolved = unsolved_workbook(chosen, [_demo(formula, tables) for formula in FORMULAS])
+    inputs = read_sheets([as_grid(cells) for cells in tables])
+    solution = solve(inputs.items, inputs.settings)
+    return with_results(unsolved, partial(describe_results, inputs, solution))
+
+
+def _demo(formula: Formula, tables: list[Cells]) -> FormulaDemo:
+    ranges = {_ARGUMENTS[cells.sheet][0]: cells for cells in tables}
+    references = dict(_ARGUMENTS[cells.sheet] for cells in tables)
+    call = formula.example_call(**references)
+    result = evaluate(formula.name, formula.example_arguments(**ranges))
+    if isinstance(result, Failure):
+        # As the paper's example has no plan. Say why, as a user's own sheet might.
+        check = _demo(BY_NAME["LOTSCHED_CHECK"], tables)
+        call, result = f"=IFERROR({call[1:]},{check.formula[1:]})", tuple(map(tuple, check.result))
+    return FormulaDemo(formula.name, formula.help, call, result, formula.spills)

@@ -1,0 +1,104 @@
+"""Results as plain text, for a terminal."""
+
+import textwrap
+from collections.abc import Sequence
+
+from lotsched_xl.model.experiment import Comparison
+from lotsched_xl.phrases import percent, readable
+from lotsched_xl.planning.solution import Solution
+from lotsched_xl.tables.inputs import Inputs
+from lotsched_xl.tables.layout import Plain
+from lotsched_xl.tables.results.columns import economic_columns, planned_item_columns
+from lotsched_xl.tables.results.headlines import Figure, headlines
+from lotsched_xl.tables.results.page import Field
+
+_WIDTH = 96
+_MOST_ITEMS = 20
+
+
+def summary_text(inputs: Inputs, solution: Solution) -> str:
+    warnings = (*solution.warnings, *inputs.warnings)
+    sections = (
+        _paragraphs([solution.answer, solution.economic_answer]),
+        _paragraphs(warnings, "WARNING: "),
+        _headline_table(inputs, solution),
+        _item_table(inputs, solution),
+        _paragraphs([*solution.notes, *inputs.notes, *_ignored(inputs)], "- "),
+    )
+    return "\n\n".join(filter(None, sections))
+
+
+def comparison_text(rows: Sequence[Comparison], seed: int) -> str:
+    """The paper's Table 8."""
+    table = [["Items", "T*", "Bisection: cost", "steps", "ms", "Newton: cost", "steps", "ms"]]
+    for size, *methods in rows:
+        table.append([f"{size:,}", f"{methods[-1].cycle:.6f}"])
+        for method in methods:
+            table[-1] += [f"{method.cost:,.2f}", str(method.steps), f"{method.seconds * 1e3:.2f}"]
+    apart = max(abs(row.bisection.cost / row.newton.cost - 1) for row in rows)
+    return (
+        f"Random tables drawn as in the paper's Table 7, from seed {seed}.\n\n{_aligned(table)}\n\n"
+        f"The two methods' costs differ by a relative {apart:.1e} at most."
+    )
+
+
+def _ignored(inputs: Inputs) -> list[str]:
+    return [f"Columns ignored: {', '.join(inputs.ignored)}."] if inputs.ignored else []
+
+
+def _paragraphs(texts: Sequence[str], lead: str = "") -> str:
+    return "\n".join(
+        textwrap.fill(
+            text,
+            _WIDTH,
+            initial_indent=lead,
+            subsequent_indent=" " * len(lead),
+            break_on_hyphens=False,
+        )
+        for text in texts
+    )
+
+
+def _headline_table(inputs: Inputs, solution: Solution) -> str:
+    def shown(figure: Figure | None, number_format: str) -> str:
+        if figure and "%" in number_format and not isinstance(figure.value, str):
+            return percent(figure.value)
+        return _shown(figure.value if figure else None)
+
+    rows = [["", "Plan", "At T*"]]
+    for line in headlines(inputs.settings, solution):
+        label = f"{line.label} ({line.unit})" if line.unit else line.label
+        rows.append(
+            [label, *(shown(each, line.number_format) for each in (line.plan, line.economic))]
+        )
+    return _aligned(rows)
+
+
+def _item_table(inputs: Inputs, solution: Solution) -> str:
+    plan, economic = solution.plan, solution.economic
+    fields = [Field("Item", inputs.items.names)]
+    if plan:
+        _, line, runs, *figures = planned_item_columns(plan.items[:_MOST_ITEMS], inputs.settings)
+        fields += [line] if len(plan.lines) > 1 else []
+        fields += [runs] if any(item.runs > 1 for item in plan.items) else []
+        fields += figures[:3]
+    if economic:
+        fields += economic_columns(economic.items, inputs.settings)[: 1 if plan else 3]
+    if len(fields) == 1:
+        return ""
+    columns = [[field.header, *map(_shown, field.values[:_MOST_ITEMS])] for field in fields]
+    rest = len(inputs.items) - _MOST_ITEMS
+    table = _aligned(list(zip(*columns, strict=True)))
+    return f"{table}\n... and {rest:,} more" if rest > 0 else table
+
+
+def _shown(value: Plain) -> str:
+    return readable(value, 4) if isinstance(value, int | float) else " ".join((value or "").split())
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> str:
+    """The first column to the left, and the rest to the right."""
+    first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return "\n".join(
+        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]).rstrip() for row in rows
+    )
