@@ -61,6 +61,7 @@ def run_program(
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
+            env=_environment(),
             text=True,
             errors="replace",
             start_new_session=True,
@@ -77,6 +78,14 @@ def run_program(
             if process.poll() is None:
                 _end_with_children(process.pid)
     return subprocess.CompletedProcess(command, process.returncode, output)
+
+
+def _environment() -> dict[str, str]:
+    """Ours, without what would make LibreOffice's own Python take our Python's library."""
+    environment = {k: v for k, v in os.environ.items() if k not in ("PYTHONHOME", "PYTHONPATH")}
+    if sys.platform == "linux":  # there it finds its library from the first python3 on the path
+        environment["PATH"] = f"/usr/bin:{environment.get('PATH', os.defpath)}"
+    return environment
 
 
 def _end_with_children(process_id: int) -> None:
