@@ -7,7 +7,7 @@ public: add to the end, and never change them.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 # Excel's limit on help text, and on text inside an array.
 LONGEST_TEXT = 255
@@ -36,7 +36,7 @@ class Formula:
         names = (f"[{each.name}]" if each.optional else each.name for each in self.arguments)
         return f"{self.name}({', '.join(names)})"
 
-    def example_arguments(self, **tables: object) -> list[object]:
+    def example_arguments(self, **tables: object) -> list[Any]:
         """The example's arguments for `evaluate`, given `items=` and `settings=` as Cells."""
         given = {**tables, **self.example}
         values = [given.get(argument.name) for argument in self.arguments]

@@ -1,0 +1,205 @@
+"""What each formula returns. Arguments other than the tables come as grids, or not at all."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+
+from lotsched_xl.errors import InputError, LotschedError
+from lotsched_xl.hosts import arguments
+from lotsched_xl.hosts.formula_table import LONGEST_TEXT
+from lotsched_xl.hosts.notices import fitted, notice_of
+from lotsched_xl.hosts.ranges import Cells, as_grid
+from lotsched_xl.model import paper_methods
+from lotsched_xl.model.costs import Costs, costs_at, load_at, lot_table
+from lotsched_xl.model.economic import economic_cycle, upper_bound
+from lotsched_xl.model.lots import Lots
+from lotsched_xl.model.optimality import Optimality
+from lotsched_xl.model.sensitivity import sensitivity
+from lotsched_xl.planning.plan import Outcome, Plan
+from lotsched_xl.planning.planner import make_plan
+from lotsched_xl.tables.cells import Grid
+from lotsched_xl.tables.inputs import Inputs
+from lotsched_xl.tables.layout import Plain
+from lotsched_xl.tables.reading import read_ranges
+from lotsched_xl.tables.results import columns
+from lotsched_xl.tables.results.page import Field
+
+Rows: TypeAlias = Iterable[Iterable[Plain]]
+Found = TypeVar("Found")
+
+
+class NoAnswerError(LotschedError):
+    """The arguments are sound, but what the formula asks for does not exist."""
+
+
+class Plant:
+    """The ranges that formulas share. Each figure is worked out when first asked for, and once."""
+
+    def __init__(self, ranges: Mapping[str, Cells]) -> None:
+        self._ranges = ranges
+        self._refusals: dict[str, LotschedError] = {}
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return self._remembering("inputs", self._read)
+
+    @cached_property
+    def lots(self) -> Lots:
+        return Lots.of(self.inputs.items)
+
+    @cached_property
+    def f(self) -> Optimality:
+        return Optimality(self.lots)
+
+    @cached_property
+    def economic_cycle(self) -> float:
+        return self._remembering("cycle", lambda: economic_cycle(self.inputs.items))
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return self._remembering("plan", lambda: make_plan(self.inputs.items, self.inputs.settings))
+
+    @property
+    def plan(self) -> Plan:
+        if self.outcome.plan is None:
+            raise NoAnswerError(self.outcome.answer)
+        return self.outcome.plan
+
+    def cycle(self, given: Grid | None) -> float:
+        """The user's own cycle, or else T*."""
+        own = arguments.duration("cycle", given, self.inputs.settings.time_unit)
+        if own is not None and own <= 0:
+            raise InputError(f"cycle is {own:g}, but must be above 0.")
+        return own or self.economic_cycle
+
+    def _read(self) -> Inputs:
+        if "items" not in self._ranges:
+            raise InputError("items is missing. Give the table of items, with its header row.")
+        grids = {name: arguments.table(name, as_grid(each)) for name, each in self._ranges.items()}
+        return read_ranges(**grids)
+
+    def _remembering(self, step: str, work: Callable[[], Found]) -> Found:
+        """Do the work, unless it has already been refused."""
+        if step not in self._refusals:
+            try:
+                return work()
+            except LotschedError as error:
+                self._refusals[step] = error
+        raise self._refusals[step].with_traceback(None)
+
+
+def _lots(plant: Plant) -> Rows:
+    inputs = plant.inputs
+    lots = lot_table(inputs.items, plant.economic_cycle).lot.tolist()
+    by_row = dict(zip(inputs.item_rows, lots, strict=True))
+    return [[by_row.get(row)] for row in range(inputs.first_data_row, max(by_row) + 1)]
+
+
+def _costs(plant: Plant, cycle: Grid | None = None) -> Rows:
+    names = (name.capitalize() for name in Costs._fields)
+    return zip(names, costs_at(plant.lots, plant.cycle(cycle)), strict=True)
+
+
+def _lower_bound(plant: Plant) -> float:
+    # Without a T* there is nothing to bound, and Results show no T_min either.
+    return plant.economic_cycle and plant.f.lower_bound()
+
+
+def _f(plant: Plant, cycle: Grid | None = None) -> float:
+    time = arguments.duration("cycle", cycle, plant.inputs.settings.time_unit)
+    if time is None or time < 0:
+        raise InputError("cycle must be a number of at least 0.")
+    return plant.f.careful(time)
+
+
+def _iterations(plant: Plant, method: Grid | None = None) -> Rows:
+    f, tolerance = plant.f, plant.inputs.settings.tolerance
+    chosen = arguments.method(method)
+    bracket = _lower_bound(plant), upper_bound(plant.economic_cycle)
+    if chosen == "newton":
+        return _with_header(columns.newton_columns(paper_methods.newton(f, *bracket, tolerance)))
+    return _with_header(columns.bisection_columns(paper_methods.bisection(f, *bracket, tolerance)))
+
+
+def _sensitivity(plant: Plant, change: Grid | None = None) -> Rows:
+    share = arguments.share("change", change)
+    if share is None:
+        share = plant.inputs.settings.sensitivity_change
+    if not 0 < share <= 1:
+        raise InputError(f"change is {share:g}, but must be above 0 and at most 1 (100%).")
+    plant.cycle(None)  # with no T* there is nothing to vary
+    return _with_header(columns.sensitivity_columns(sensitivity(plant.inputs.items, share)))
+
+
+def _stock(
+    plant: Plant, item: Grid | None = None, times: Grid | None = None, cycle: Grid | None = None
+) -> Rows:
+    row = arguments.item_row(item, plant.inputs.items.names)
+    moments = np.array(arguments.times(times, plant.inputs.settings.time_unit), dtype=np.float64)
+    length = plant.cycle(cycle)
+    lot = plant.lots.take(np.flatnonzero(plant.lots.rows == row))
+    stock = lot.stock(length, moments % length) if len(lot) else np.zeros_like(moments)
+    levels: Rows = np.where(np.isnan(moments), np.array(None), stock).tolist()
+    return levels
+
+
+def _decay(loss: Grid | None = None, time: Grid | None = None) -> float:
+    share, length = arguments.share("loss", loss), arguments.number("time", time)
+    if share is None or not 0 <= share <= 1:
+        raise InputError("loss must be a share from 0 to below 1 (100%).")
+    if length is None or length <= 0:
+        raise InputError("time must be a number above 0.")
+    if share == 1:
+        raise NoAnswerError("No decay rate loses all of the stock. Use a shelf life for that.")
+    return abs(math.log1p(-share)) / length
+
+
+def _check(plant: Plant) -> str:
+    """Starts with "OK" only where the economic formulas give a number."""
+    try:
+        warnings = plant.inputs.warnings
+        plant.cycle(None)
+    except InputError as error:
+        return fitted([problem.text for problem in error.problems], LONGEST_TEXT)
+    except Exception as error:
+        return notice_of(error).text
+    try:
+        outcome = plant.outcome
+        faults = [] if outcome.plan else [outcome.answer, *outcome.advice]
+    except Exception as error:
+        faults = [notice_of(error).text]
+    if not (warnings or faults):
+        return "OK"
+    opening = "OK, but check this. " if warnings else "OK for T*. "
+    return opening + fitted([*warnings, *faults], LONGEST_TEXT - len(opening))
+
+
+def _with_header(fields: Sequence[Field]) -> Rows:
+    return zip(*([field.header, *field.values] for field in fields), strict=True)
+
+
+ANSWERS: Mapping[str, Callable[..., float | str | Rows]] = {
+    "LOTSCHED_TSTAR": lambda plant: plant.economic_cycle,
+    "LOTSCHED_QSTAR": _lots,
+    "LOTSCHED_TC": lambda plant, cycle=None: costs_at(plant.lots, plant.cycle(cycle)).total,
+    "LOTSCHED_COSTS": _costs,
+    "LOTSCHED_TMIN": _lower_bound,
+    "LOTSCHED_TMAX": lambda plant: upper_bound(plant.economic_cycle),
+    "LOTSCHED_F": _f,
+    "LOTSCHED_ITERATIONS": _iterations,
+    "LOTSCHED_SENSITIVITY": _sensitivity,
+    "LOTSCHED_STOCK": _stock,
+    "LOTSCHED_LOAD": lambda plant, cycle=None: load_at(plant.lots, plant.cycle(cycle)),
+    "LOTSCHED_CYCLE": lambda plant: [[line.cycle] for line in plant.plan.lines],
+    "LOTSCHED_PLAN": lambda plant: _with_header(
+        columns.plan_columns(plant.plan, plant.inputs.settings)
+    ),
+    "LOTSCHED_SCHEDULE": lambda plant: _with_header(
+        columns.schedule_columns(plant.plan, plant.inputs.settings)
+    ),
+    "LOTSCHED_DECAY": _decay,
+    "LOTSCHED_CHECK": _check,
+}

@@ -1,0 +1,131 @@
+"""Evaluate a formula for either host: raw values in, and a plain table or an error value out."""
+
+import hashlib
+import marshal
+import math
+from collections import OrderedDict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias, TypeVar, cast
+
+import numpy as np
+
+from lotsched_xl.errors import InputError, LotschedError
+from lotsched_xl.hosts.answers import ANSWERS, NoAnswerError, Plant
+from lotsched_xl.hosts.formula_table import BY_NAME, LONGEST_TEXT, Formula
+from lotsched_xl.hosts.notices import notice_of, shortened
+from lotsched_xl.hosts.ranges import Cells, Raw, as_grid
+from lotsched_xl.tables.layout import Plain
+
+Given: TypeAlias = Cells | Sequence[Sequence[Raw]] | Raw
+Table: TypeAlias = tuple[tuple[float | str, ...], ...]
+Kept = TypeVar("Kept")
+
+
+@dataclass(frozen=True)
+class Failure:
+    error: Literal["#VALUE!", "#NUM!"]
+    reason: str
+
+
+class Cache:
+    """Forgets what was used longest ago, past a number of entries or of cells in all."""
+
+    def __init__(self, most_entries: int, most_cells: int) -> None:
+        self._most_entries, self._most_cells = most_entries, most_cells
+        self.clear()
+
+    def clear(self) -> None:
+        self._entries: OrderedDict[object, tuple[object, int]] = OrderedDict()
+        self._cells = 0
+
+    def get(self, key: object, make: Callable[[], tuple[Kept, int]]) -> Kept:
+        """`make` gives the value and its size in cells. The newest stays, however large."""
+        if key in self._entries:
+            self._entries.move_to_end(key)
+            return cast(Kept, self._entries[key][0])
+        value, cells = self._entries[key] = make()
+        self._cells += cells
+        while len(self._entries) > 1 and (
+            len(self._entries) > self._most_entries or self._cells > self._most_cells
+        ):
+            self._cells -= self._entries.popitem(last=False)[1][1]
+        return value
+
+
+_PLANTS = Cache(most_entries=64, most_cells=2_000_000)
+_RESULTS = Cache(most_entries=4096, most_cells=1_000_000)
+
+
+def evaluate(name: str, arguments: Sequence[Given]) -> Table | Failure:
+    """None is an omitted argument. The table is rectangular, of finite floats and short text."""
+    formula = BY_NAME[name]
+    if len(arguments) > len(formula.arguments):
+        return Failure("#VALUE!", f"Too many arguments: the formula is {formula.signature}.")
+    given = {
+        argument.name: cells
+        for argument, value in zip(formula.arguments, arguments, strict=False)
+        if (cells := _as_cells(value))
+    }
+    keys = {argument: _fingerprint(cells) for argument, cells in given.items()}
+    return _RESULTS.get((name, *keys.items()), lambda: _sized(_answer(formula, given, keys)))
+
+
+def forget() -> None:
+    """Empty the caches."""
+    _PLANTS.clear()
+    _RESULTS.clear()
+
+
+def _as_cells(value: Given) -> Cells | None:
+    if value is None or isinstance(value, Cells):
+        return value
+    if isinstance(value, float | int | str):
+        return None if value == "" else Cells([[value]])
+    return Cells(value)
+
+
+def _fingerprint(cells: Cells) -> bytes:
+    # Python's own hash and == take TRUE for 1. Version 2 ignores which objects are shared.
+    return hashlib.sha256(marshal.dumps(cast(Any, tuple(cells)), 2)).digest()
+
+
+def _answer(formula: Formula, given: dict[str, Cells], keys: dict[str, bytes]) -> Table | Failure:
+    tables = {each.name for each in formula.arguments if each.is_table}
+    values: dict[str, object] = {
+        name: as_grid(cells) for name, cells in given.items() if name not in tables
+    }
+    if tables:
+        ranges = {name: cells for name, cells in given.items() if name in tables}
+        key = tuple((name, keys[name]) for name in ranges)
+        size = sum(len(row) for cells in ranges.values() for row in cells.rows)
+        values["plant"] = _PLANTS.get(key, lambda: (Plant(ranges), size))
+    try:
+        # A cycle of 1e300 overflows; what comes of it is caught as not finite.
+        with np.errstate(all="ignore"):
+            return _as_table(ANSWERS[formula.name](**values))
+    except InputError as error:
+        return Failure("#VALUE!", str(error))
+    except LotschedError as error:
+        return Failure("#NUM!", str(error))
+    except Exception as error:
+        return Failure("#VALUE!", notice_of(error).text)
+
+
+def _sized(result: Table | Failure) -> tuple[Table | Failure, int]:
+    return result, 1 if isinstance(result, Failure) else len(result) * len(result[0])
+
+
+def _as_table(answer: float | str | Iterable[Iterable[Plain]]) -> Table:
+    rows = [[answer]] if isinstance(answer, float | int | str) else answer
+    return tuple(tuple(map(_as_cell, row)) for row in rows)
+
+
+def _as_cell(value: Plain) -> float | str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return shortened(value, LONGEST_TEXT)
+    if not math.isfinite(value):
+        raise NoAnswerError("The result is too large for a cell.")
+    return float(value)
