@@ -1,0 +1,39 @@
+"""Which LS_ names Solve may define in an open workbook, for either host."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+
+from lotsched_xl.tables.layout import Sheet, Source
+
+# Results!$B$5 in Excel, and $Results.$B$5 in Calc.
+_SHEET_OF_REFERENCE = re.compile(r"=?\$?(?:'((?:[^']|'')+)'|([\w.]+))[!.]\$")
+
+
+def names_to_define(
+    formulas: Mapping[str, str], sheets: Sequence[Sheet], signed: Collection[str]
+) -> dict[str, Source | None]:
+    """None is a name with nothing to show this time, which is to give #N/A.
+
+    `formulas` are the workbook's names as they stand, and `signed` the titles of the sheets that
+    an earlier Solve wrote. A user's own name that starts the same way is left alone.
+    """
+    wanted: dict[str, Source | None] = {
+        name: Source(sheet.title, area) for sheet in sheets for name, area in sheet.names.items()
+    }
+    existing = {name.upper(): x for name, x in formulas.items() if name.upper().startswith("LS_")}
+    homes = {name: _sheet_of(formula) for name, formula in existing.items()}
+    # A sheet that has lost its signature is known by having several of our names.
+    crowds = Counter(title for name, title in homes.items() if title and name in wanted)
+    for name, formula in existing.items():
+        is_strayed = name in wanted and ("#REF!" in formula or crowds[homes[name]] > 2)
+        if formula.removeprefix("=") == "#N/A" or homes[name] in signed or is_strayed:
+            wanted.setdefault(name, None)
+        else:
+            wanted.pop(name, None)
+    return wanted
+
+
+def _sheet_of(formula: str) -> str:
+    match = _SHEET_OF_REFERENCE.match(formula)
+    return (match[2] or match[1].replace("''", "'")) if match else ""

@@ -1,0 +1,1 @@
+"""Excel: the add-in, its formulas and buttons through xlwings, and its installation."""
