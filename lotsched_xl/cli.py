@@ -169,6 +169,11 @@ def _solve(options: argparse.Namespace) -> None:
     for usual, title in solved.titles.items():
         if title.casefold() != usual.casefold():
             say(f'Your own sheet "{usual}" was left alone.')
+    if solved.stale_sheets:
+        say(
+            f"Formulas on {', '.join(solved.stale_sheets)} use the results. In LibreOffice, press "
+            "Ctrl+Shift+F9 after opening to bring them up to date."
+        )
 
 
 def _report(options: argparse.Namespace) -> None:

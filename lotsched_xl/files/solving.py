@@ -1,6 +1,6 @@
 """Solving a file from end to end: read it, solve it, and write the result sheets."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from lotsched_xl.errors import FileError
 from lotsched_xl.files.package import read_bytes
 from lotsched_xl.files.reading import is_workbook, read_file
 from lotsched_xl.files.saving import check_writable
-from lotsched_xl.files.writing import write_results
+from lotsched_xl.files.writing import stale_in_libreoffice, write_results
 from lotsched_xl.planning.plan import Progress
 from lotsched_xl.planning.solution import Solution
 from lotsched_xl.planning.solve import solve
@@ -23,6 +23,7 @@ class Solved(NamedTuple):
     solution: Solution
     written: Path | None
     titles: Titles
+    stale_sheets: Sequence[str] = ()  # the user's, where LibreOffice will not recalculate
 
 
 def solve_file(
@@ -52,7 +53,8 @@ def solve_file(
     progress("Writing the sheets", 0)
     describe = partial(describe_results, inputs, solution)
     titles = write_results(source, target, describe, expected=original if source else None)
-    return Solved(inputs, solution, target, titles)
+    stale = stale_in_libreoffice(original, titles) if source else ()
+    return Solved(inputs, solution, target, titles, stale)
 
 
 def _workbook_for_text(path: Path, target: Path) -> Path | None:

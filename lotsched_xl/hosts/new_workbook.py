@@ -15,12 +15,13 @@ from lotsched_xl.tables.examples import EXAMPLES
 from lotsched_xl.tables.reading import read_sheets
 from lotsched_xl.tables.results import describe_results
 
-# Whole columns, so that the formulas see new rows and columns just as Solve does.
+# Wide enough that the formulas see new rows and columns just as Solve does. Only the items are
+# whole columns, because Calc copies an optional range cell by cell.
 _ARGUMENTS = {
     "Items": ("items", "Items!$A:$Z"),
-    "Settings": ("settings", "Settings!$A:$B"),
-    "Changeover times": ("changeover_times", "'Changeover times'!$A:$AZ"),
-    "Changeover costs": ("changeover_costs", "'Changeover costs'!$A:$AZ"),
+    "Settings": ("settings", "Settings!$A$1:$B$60"),
+    "Changeover times": ("changeover_times", "'Changeover times'!$A$1:$GZ$210"),
+    "Changeover costs": ("changeover_costs", "'Changeover costs'!$A$1:$GZ$210"),
 }
 
 

@@ -126,6 +126,8 @@ def _line(line: LinePlan, settings: Settings) -> Record:
 def _run(run: Run, clock: ShopClock) -> Record:
     return run._asdict() | {
         "when": clock.moment(run.setup_start),
+        "start_text": clock.moment(run.start),
+        "end_text": clock.moment(run.end),
         "setup_start_hours": run.setup_start * clock.hours,
         "start_hours": run.start * clock.hours,
         "end_hours": run.end * clock.hours,

@@ -132,6 +132,8 @@ _GROUPS = {
         "covers": "The time until the item's next run starts",
         "idle": "The time until the next setup starts",
         "when": "When its setup starts, in words",
+        "start_text": "When the run starts, in words",
+        "end_text": "When the run ends, in words",
         "setup_start_hours": "When its setup starts, in working hours",
         "start_hours": "When the run starts, in working hours",
         "end_hours": "When the run ends, in working hours",

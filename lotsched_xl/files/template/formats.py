@@ -24,6 +24,7 @@ def add_sheet(book: Any, title: str, tab_colour: str) -> Any:
     sheet.set_tab_color(f"#{tab_colour}")
     sheet.hide_gridlines(2)
     sheet.set_landscape()
+    sheet.set_footer("&L&A&R&P")
     sheet.fit_to_pages(1, 0)
     return sheet
 

@@ -7,7 +7,7 @@ from lotsched_xl.files.template import formats
 from lotsched_xl.tables.results import look
 
 _FIRST_ROW = 3
-_HELP_WIDTH = 62
+_RESULT_WIDTH = 40
 _FIRST_TABLE_COLUMN = 4
 # The tables that grow with the items are side by side, so that none can spill into another.
 _INTRO = (
@@ -27,7 +27,7 @@ class FormulaDemo(NamedTuple):
 
 def add_formulas(book: Any, demos: Sequence[FormulaDemo]) -> None:
     sheet = formats.add_sheet(book, "Formulas", look.GREEN)
-    for column, width in enumerate((_HELP_WIDTH, 52, 26, 3)):
+    for column, width in enumerate((62, 52, _RESULT_WIDTH, 3)):
         sheet.set_column(column, column, width)
     sheet.write_string(0, 0, "Formulas", book.add_format(formats.TITLE))
     sheet.merge_range(1, 0, 1, 2, _INTRO, book.add_format(formats.NOTE))
@@ -36,7 +36,7 @@ def add_formulas(book: Any, demos: Sequence[FormulaDemo]) -> None:
     sheet.write_row(_FIRST_ROW, 0, ("What it gives", "Formula", "Result"), header)
     prose = book.add_format(formats.NOTE | formats.RULED)
     code = book.add_format(formats.PROSE | formats.RULED | {"font_size": 10})
-    result = book.add_format(formats.PROSE | formats.RULED | {"align": "left", "bold": True})
+    result = formats.PROSE | formats.RULED | {"align": "left", "bold": True}
     column = _FIRST_TABLE_COLUMN
     for row, demo in enumerate(demos, _FIRST_ROW + 1):
         sheet.set_row(row, 30)
@@ -46,7 +46,11 @@ def add_formulas(book: Any, demos: Sequence[FormulaDemo]) -> None:
             sheet.write_string(row, 2, "A table, to the right", prose)
             column = _add_table(book, sheet, demo, column)
         else:
-            sheet.write_formula(row, 2, demo.formula, result, demo.result[0][0])
+            (value,) = demo.result[0]
+            style = book.add_format(result | {"num_format": look.fitting_format([value], 6)})
+            sheet.write_formula(row, 2, demo.formula, style, value)
+            if isinstance(value, str):
+                sheet.set_row(row, max(30, formats.height_of(value, _RESULT_WIDTH - 4)))
     sheet.freeze_panes(_FIRST_ROW + 1, 0)
     sheet.print_area(0, 0, _FIRST_ROW + len(demos), 2)
 

@@ -59,7 +59,11 @@ def _cost_chart(lots: Lots, solution: Solution, data: ChartData) -> Chart:
     cycles = np.geomspace(min(marked) * 0.4, max(marked) * 2.2, _POINTS).tolist()
     costs = [costs_at(lots, cycle).total for cycle in cycles]
     series = [
-        Series("Any common cycle", *data.add_curve("Cost curve", "Cost", cycles, costs), look.BLUE)
+        Series(
+            "Common cycle, no limits",
+            *data.add_curve("Cost curve", "Cost", cycles, costs),
+            look.BLUE,
+        )
     ]
     for name, (cycle, cost, colour) in marks.items():
         sources = data.add_curve(name, "Cost", [cycle], [cost])

@@ -25,7 +25,7 @@ _ANSWER_ROW, _WARNING_ROW, _FIGURES_ROW, _NOTES_ROW, _ITEMS_ROW = 2, 3, 5, 18, 2
 _NOTE_ROWS = 3
 _LINES_IN_A_ROW = 26
 _RIGHT = 6  # the first column of the right-hand panels
-_WIDTHS = (26, 12, 12, 10, 10, 10, 13, 11, 11, 11, 11, 11, 11, 11)
+_WIDTHS = (26, 12, 12, 11, 11, 11, 13, 13, 12, 12, 12, 12, 13, 13)
 
 
 def results_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
@@ -64,7 +64,7 @@ def _readings(inputs: Inputs) -> list[str]:
     count = len(inputs.items)
     return [
         f"{count:,} {'item' if count == 1 else 'items'}{source}.",
-        *columns,
+        "; ".join(columns) + ".",
         *ignored,
         *inputs.notes,
     ]
