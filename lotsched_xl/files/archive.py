@@ -5,6 +5,7 @@ size that the headers understate, so those two jobs are done here.
 """
 
 import io
+import itertools
 import struct
 import zipfile
 import zlib
@@ -18,6 +19,8 @@ _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _ZIP_VERSION = 20
 _EARLIEST_DATE = 0x21  # 1 January 1980, as Excel writes; a real date would change the bytes
 _RAW_DEFLATE = -15
+# Past this, the fastest level: a third of the usual one's time, for a quarter more bytes.
+_LONG_MEMBER = 200_000
 
 MAX_MEMBERS = 0xFFFE  # more would take the Zip64 format
 
@@ -56,10 +59,13 @@ class Member(NamedTuple):
 
 def pack(name: str, chunks: Iterable[bytes]) -> Member:
     """Pack as the chunks come, so that a long sheet is never in memory whole."""
-    # On sheet XML the fastest level takes a third of the default's time, for a fifth more bytes.
-    packer = zlib.compressobj(zlib.Z_BEST_SPEED, wbits=_RAW_DEFLATE)
+    rest, start = iter(chunks), bytearray()
+    while len(start) <= _LONG_MEMBER and (first := next(rest, None)) is not None:
+        start += first
+    level = zlib.Z_BEST_SPEED if len(start) > _LONG_MEMBER else zlib.Z_DEFAULT_COMPRESSION
+    packer = zlib.compressobj(level, wbits=_RAW_DEFLATE)
     packed, size, checksum = [], 0, 0
-    for chunk in chunks:
+    for chunk in itertools.chain([bytes(start)], rest):
         packed.append(packer.compress(chunk))
         size += len(chunk)
         checksum = zlib.crc32(chunk, checksum)

@@ -225,7 +225,9 @@ class Package:
     def free_name(self, pattern: str) -> str:
         """The first unused part name of a pattern such as "xl/charts/chart{}.xml"."""
         names = (pattern.replace("{}", str(number)) for number in itertools.count(1))
-        return next(name for name in names if name not in self)
+        # Some writers leave links to parts that they never wrote, which must not find ours.
+        linked = {part.lower() for part in self._reachable([""])}
+        return next(name for name in names if name not in self and name.lower() not in linked)
 
     def link(self, part: str, kind: str, target: str) -> str:
         """Add a relationship from `part` to another part, and return its id."""

@@ -6,6 +6,7 @@ from lotsched_xl.tables.ownership import SIGNATURE
 
 PLAIN = Style()
 HEADING = Style(bold=True, size=14, colour="FFFFFF", fill="1F3864", wrap=True, align="center")
+CHANGE = Style("+0.0;-0.0")
 FIGURE = Style("#,##0.000", italic=True, rule="BFBFBF", align="right", vertical="top")
 
 
@@ -20,7 +21,7 @@ def described(cycle=0.945, names=("Milk", "Kefir", "Cream"), charts=3, plan_cost
     def describe(titles):
         last = 5 + len(names)
         numbers = [float(number) for number in range(1, len(names) + 1)]
-        table = [(names, PLAIN), (numbers, FIGURE), ([-x * cycle for x in numbers], FIGURE)]
+        table = [(names, PLAIN), (numbers, FIGURE), ([-x * cycle for x in numbers], CHANGE)]
         results = signed(
             titles["Results"],
             Cell(3, 1, cycle, FIGURE),

@@ -124,6 +124,15 @@ def test_a_workbook_without_styles_keeps_its_plain_cells_plain():
     assert book["Results"]["A1"].font.b
 
 
+def test_a_link_to_a_missing_drawing_does_not_come_to_show_our_charts():
+    parts = unzipped(user_workbook(lambda book: book.worksheets()[0].insert_textbox("D2", "")))
+    del parts["xl/drawings/drawing1.xml"]
+    written = unzipped(with_results(zipped(parts), described()))
+    assert [name for name in written if name.startswith("xl/drawings/d")] == [
+        "xl/drawings/drawing2.xml"
+    ]
+
+
 def test_protection_and_manual_calculation_stay():
     source = user_workbook(lambda book: book.set_calc_mode("manual"))
     lock = '<workbookProtection lockStructure="1"/><bookViews>'

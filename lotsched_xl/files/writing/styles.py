@@ -4,6 +4,7 @@ Entries are only ever appended, so the user's cells keep their look. One that is
 used again, even as another program has respelt it, so solving again adds nothing.
 """
 
+import re
 from collections.abc import Hashable
 
 from lxml import etree
@@ -35,6 +36,7 @@ _BUILT_IN_FORMATS = {
 _FIRST_CUSTOM_FORMAT = 164
 
 # What programs add or drop when they save a style, with no change to its look.
+_NEUTRAL_BACKSLASH = re.compile(r"\\(?=[-+() ])")
 _NEUTRAL_TAGS = {"family", "charset", "bgColor"}
 _NEUTRAL_IF_EMPTY = {"left", "right", "start", "end", "top", "bottom", "diagonal", "protection"}
 _DEFAULTS = {
@@ -104,9 +106,10 @@ class StyleTable:
         )
 
     def _number_format(self, code: str) -> int:
-        defined = {int(x.get("numFmtId")): x.get("formatCode") for x in self._children("numFmts")}
+        entries = self._children("numFmts")
+        defined = {int(x.get("numFmtId", 0)): x.get("formatCode", "") for x in entries}
         for number, known in defined.items():
-            if known == code:
+            if code in (known, _NEUTRAL_BACKSLASH.sub("", known)):
                 return number
         if code in _BUILT_IN_FORMATS and _BUILT_IN_FORMATS[code] not in defined:
             return _BUILT_IN_FORMATS[code]
@@ -130,7 +133,7 @@ class StyleTable:
     def _append(self, tag: str, entry: Element) -> int:
         entries = section(self._package.edit(self._part), tag, _SECTIONS)
         entries.append(entry)
-        count = len(self._children(tag))
+        count = int(entries.xpath("count(*)"))
         entries.set("count", str(count))
         return count - 1
 
