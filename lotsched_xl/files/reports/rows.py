@@ -1,0 +1,186 @@
+"""Filling a sheet's cells, and repeating the rows that hold a list's fields."""
+
+import datetime
+from typing import NamedTuple
+
+from lotsched_xl.files.reports.book import Book
+from lotsched_xl.files.reports.fields import DATE_FORMAT, JOIN, Entry, Field, Filler, Missing
+from lotsched_xl.files.reports.moving import Mover, Place, Repeat, RowMap
+from lotsched_xl.files.reports.references import COLUMNS, ROWS, reference_of, tokens_of
+from lotsched_xl.files.reports.sheets import Cell, Row, Run, Sheet
+from lotsched_xl.files.reports.styles import Styles
+from lotsched_xl.tables.cells import DAY_ZERO, Area, cell_address
+
+# These have an entry for each row of Items, so their rows can refer to one another.
+_ITEM_LISTS = ("inputs.items", "economic.items", "plan.items")
+
+
+class _Source(NamedTuple):
+    """One cell with fields."""
+
+    fields: list[Field]
+    stands_alone: bool
+
+
+class SheetFiller:
+    """Finds a sheet's fields and its faults when made. `fill` then replaces its rows."""
+
+    def __init__(self, book: Book, sheet: Sheet, filler: Filler, styles: Styles) -> None:
+        self._book, self.sheet, self._filler, self._styles = book, sheet, filler, styles
+        self.sources = {number: self._sources(number, row) for number, row in sheet.rows.items()}
+        repeats = {number: self._repeat(number) for number in sheet.rows}
+        self.map = RowMap({number: repeat for number, repeat in repeats.items() if repeat})
+        self._check_arrays()
+        self._check_size()
+
+    def complain(self, row: int, column: int, fault: str) -> None:
+        self._filler.complain(self._book.place(self.sheet.title, row, column), fault)
+
+    def repeating_row_in(self, area: Area) -> int | None:
+        return next((r for r in self.map.repeats if area.first_row <= r <= area.last_row), None)
+
+    def fill(self, mover: Mover) -> None:
+        rows = {}
+        for number, row in self.sheet.rows.items():
+            repeat = self.map.repeats.get(number)
+            first = self.map.first(number)
+            if repeat and not repeat.entries:
+                rows[first] = self._empty_row(number, row)
+            elif first < ROWS:  # past that are only formats, as _check_size has made sure
+                for copy, entry in enumerate(repeat.entries if repeat else [()]):
+                    place = Place(self.sheet.title, number, copy)
+                    rows[first + copy] = self._filled_row(number, row, entry, mover, place)
+        arrays = _arrays(self.sheet)
+        self.sheet.rows = rows
+        for _, _, cell, area in arrays:
+            self._forget_array(cell, area)
+
+    # Looking the template over
+
+    def _sources(self, number: int, row: Row) -> dict[int, _Source]:
+        sources = {}
+        for column, cell in row.cells.items():
+            if cell.formula is not None:
+                texts = (token.text for token in tokens_of(cell.formula) if token.kind == "text")
+                if any("{{" in text and "}}" in text for text in texts):
+                    fault = "a field cannot be inside a formula. Give it a cell, and refer to that."
+                    self.complain(number, column, fault)
+            elif isinstance(cell.value, str) and "{{" in cell.value:
+                place = self._book.place(self.sheet.title, number, column)
+                if fields := self._filler.fields_in(cell.value, place):
+                    around = cell.value[: fields[0].start] + cell.value[fields[0].end :]
+                    sources[column] = _Source(fields, not around.strip())
+        return sources
+
+    def _repeat(self, number: int) -> Repeat | None:
+        lists: tuple[str, ...] = ()
+        first_column = 0
+        for column, source in self.sources[number].items():
+            for field in source.fields:
+                if len(field.lists) > len(lists) and field.lists[: len(lists)] == lists:
+                    lists, first_column = field.lists, column
+                elif lists[: len(field.lists)] != field.lists:
+                    self.complain(
+                        number,
+                        column,
+                        f"{field.name} is of the list {field.lists[-1]}, but"
+                        f" {cell_address(number, first_column)} makes this row repeat for"
+                        f" {lists[-1]}. Give each list a row of its own.",
+                    )
+        if not lists:
+            return None
+        kinds = tuple("items" if name in _ITEM_LISTS else name for name in lists)
+        return Repeat(kinds, self._filler.entries(lists))
+
+    def _check_arrays(self) -> None:
+        for number, column, _, area in _arrays(self.sheet):
+            repeating = self.repeating_row_in(area)
+            if area.first_row < area.last_row and repeating is not None:
+                fault = f"this array formula also fills other rows than row {repeating + 1}, which"
+                self.complain(number, column, f"{fault} repeats. Move it above or below the list.")
+
+    def _check_size(self) -> None:
+        for number in reversed(self.sheet.rows):
+            for column, cell in self.sheet.rows[number].cells.items():
+                if cell.value is None and cell.formula is None:
+                    continue
+                if self.map.last(number) >= ROWS:
+                    self.complain(
+                        number,
+                        column,
+                        f"with the lists filled in, this would reach row"
+                        f" {self.map.last(number) + 1:,}, and a sheet has {ROWS:,}. Move it up, or"
+                        " put the lists on sheets of their own.",
+                    )
+                return
+
+    # Filling it
+
+    def _filled_row(self, number: int, row: Row, entry: Entry, mover: Mover, place: Place) -> Row:
+        cells = dict(row.cells)
+        for column, source in self.sources[number].items():
+            cells[column] = self._filled(cells[column], source, entry)
+        for column, cell in row.cells.items():
+            if cell.formula is not None:
+                cells[column] = _moved(cell, cell.formula, mover, place)
+        return Row(row.attributes, cells)
+
+    def _empty_row(self, number: int, row: Row) -> Row:
+        """A list with no entries is hidden. That of a missing answer says so."""
+        cells = {column: Cell(cell.style) for column, cell in row.cells.items()}
+        sources = self.sources[number]
+        listed = [field for source in sources.values() for field in source.fields if field.lists]
+        missing = self._filler.value(listed[0], ())
+        if not isinstance(missing, Missing):
+            return Row(row.attributes | {"hidden": "1"}, cells)
+        for column, cell in row.cells.items():
+            if column in sources or cell.formula is not None:
+                cells[column] = Cell(cell.style, missing)
+        return Row(row.attributes, cells)
+
+    def _filled(self, cell: Cell, source: _Source, entry: Entry) -> Cell:
+        if not source.stands_alone:
+            runs = cell.runs or (Run(str(cell.value)),)
+            texts = self._filler.filled([run.text for run in runs], source.fields, entry)
+            filled = tuple(Run(x, run.font) for x, run in zip(texts, runs, strict=True) if x)
+            return Cell(cell.style, "".join(texts) or None, runs=filled)
+        field = source.fields[0]
+        value, code = self._filler.value(field, entry), field.format
+        if isinstance(value, datetime.date):
+            value = self._serial(value)
+            code = code or ("" if self._styles.has_number_format(cell.style) else DATE_FORMAT)
+        if code in ("", JOIN):
+            return Cell(cell.style, None if value == "" else value)
+        return Cell(self._styles.with_number_format(cell.style, code), value)
+
+    def _serial(self, date: datetime.date) -> int:
+        options = self._book.root.find("{*}workbookPr")
+        from_1904 = options is not None and options.get("date1904") in ("1", "true")
+        return (date - (datetime.date(1904, 1, 1) if from_1904 else DAY_ZERO)).days
+
+    def _forget_array(self, cell: Cell, area: Area) -> None:
+        first, last = self.map.first(area.first_row), self.map.last(area.last_row)
+        moved = area._replace(first_row=first, last_row=last)
+        if area[:2] != area[2:]:
+            self.sheet.forget_values(moved)
+        if "cm" in dict(cell.marks):  # a dynamic array, which may now spill any distance
+            self.sheet.unknown_areas.append(moved._replace(last_row=ROWS, last_column=COLUMNS))
+
+
+def _arrays(sheet: Sheet) -> list[tuple[int, int, Cell, Area]]:
+    return [
+        (number, column, cell, reference.area)
+        for number, row in sheet.rows.items()
+        for column, cell in row.cells.items()
+        if cell.options and (reference := reference_of(dict(cell.options).get("ref", "")))
+    ]
+
+
+def _moved(cell: Cell, formula: str, mover: Mover, place: Place) -> Cell:
+    options = tuple(
+        (name, mover.formula(value, place) if name in ("ref", "r1", "r2") else value)
+        for name, value in cell.options
+    )
+    formula = mover.formula(formula, place, array=("t", "array") in options)
+    marks = tuple(mark for mark in cell.marks if mark[0] != "vm")  # that is of the old result
+    return Cell(cell.style, None, formula, options, marks)

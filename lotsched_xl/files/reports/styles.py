@@ -1,0 +1,64 @@
+"""What filling needs of a template's cell styles."""
+
+import copy
+
+from lotsched_xl.files.package import add_child
+from lotsched_xl.files.reports.book import Book
+from lotsched_xl.tables.layout import Style
+
+_FIRST_CUSTOM_FORMAT = 164
+
+
+class Styles:
+    def __init__(self, book: Book) -> None:
+        roots = book.related(book.package.workbook_part, "styles")
+        self._root = roots[0] if roots else None
+        self._styles = roots[0].findall("{*}cellXfs/{*}xf") if roots else []
+        self._added: dict[tuple[int, str], int] = {}
+
+    def look(self, style: int) -> Style:
+        """As much of a style as decides how much room its text takes."""
+        if self._root is None or style >= len(self._styles):
+            return Style()
+        alignment = self._styles[style].find("{*}alignment")
+        font = f"{{*}}fonts/{{*}}font[{int(self._styles[style].get('fontId', 0)) + 1}]"
+        size, bold = self._root.find(f"{font}/{{*}}sz"), self._root.find(f"{font}/{{*}}b")
+        return Style(
+            size=11 if size is None else float(size.get("val", 11)) or 11,
+            bold=bold is not None and bold.get("val") not in ("0", "false"),
+            wrap=alignment is not None and alignment.get("wrapText") in ("1", "true"),
+        )
+
+    def has_number_format(self, style: int) -> bool:
+        """Whether it has a format other than General and Text."""
+        number = self._styles[style].get("numFmtId", "0") if style < len(self._styles) else "0"
+        codes = {code: name for name, code in self._formats().items()}
+        return number not in ("0", "49") and codes.get(number, "").lower() not in ("general", "@")
+
+    def with_number_format(self, style: int, code: str) -> int:
+        if style >= len(self._styles):
+            return style
+        if (style, code) not in self._added:
+            added = copy.deepcopy(self._styles[style])
+            added.attrib.update({"numFmtId": self._format_number(code), "applyNumberFormat": "1"})
+            self._added[style, code] = len(self._styles)
+            self._styles[-1].addnext(added)
+            self._styles.append(added)
+            added.getparent().set("count", str(len(self._styles)))
+        return self._added[style, code]
+
+    def _formats(self) -> dict[str, str]:
+        found = [] if self._root is None else self._root.findall("{*}numFmts/{*}numFmt")
+        return {entry.get("formatCode", ""): entry.get("numFmtId") for entry in found}
+
+    def _format_number(self, code: str) -> str:
+        root = self._styles[0].getroottree().getroot()
+        if code not in self._formats():
+            # Conditional formats number theirs in the same series.
+            taken = [int(entry.get("numFmtId", 0)) for entry in root.iter("{*}numFmt")]
+            number = max([_FIRST_CUSTOM_FORMAT - 1, *taken]) + 1
+            if root.find("{*}numFmts") is None:
+                root.insert(0, add_child(root, "numFmts"))
+            add_child(root.find("{*}numFmts"), "numFmt", numFmtId=str(number), formatCode=code)
+            root.find("{*}numFmts").set("count", str(len(root.find("{*}numFmts"))))
+        return self._formats()[code]
