@@ -40,6 +40,19 @@ def test_libreoffice_recalculates_sums_to_the_solver_s_figures(soffice, tmp_path
             assert stored == pytest.approx(expected[:-1], rel=1e-12)
 
 
+def test_libreoffice_recalculates_a_table(soffice, tmp_path):
+    def extras(_, sheet):
+        cost = {"header": "Cost per {{ time_unit }}", "total_function": "sum"}
+        twice = {"formula": "=2*[@[Cost per {{ time_unit }}]]", "total_function": "sum"}
+        sheet.add_table("A1:B3", {"columns": [cost, twice], "total_row": True})
+        sheet.write("A2", "{{ plan.items.cost }}")
+
+    (path := tmp_path / "report.xlsx").write_bytes(filled(template([], extras)))
+    cost = plant()[1].plan.cost
+    for report in (path, convert(soffice, path, tmp_path / "out")):
+        assert grid(report, values=True)[-1] == pytest.approx([cost, 2 * cost])
+
+
 def random_formula(draw, depth):
     if depth == 0:
         return draw.choice(["0", "2", "0.1", "7.5", '"a"', '"A"', '"3"', "TRUE", *CELLS])

@@ -80,6 +80,7 @@ def test_no_plan_shows_in_place_of_figures_and_of_what_is_worked_out_from_them()
             '=SUMIF(A2,"x",B2)',
         ],
         ['=IF(ISNUMBER(A4),A4,"-")', '="Cost: "&A4', "{{ economic.cost }}", "=C5/C5"],
+        ["=INDEX(A2,MATCH(MAX(C2),C2,0))"],
     ]
     result = report(None, rows, case("paper.csv"))
     values = grid(result, values=True)
@@ -88,6 +89,7 @@ def test_no_plan_shows_in_place_of_figures_and_of_what_is_worked_out_from_them()
         ["Total", "no plan", "no plan", None, None],
         ["no plan"] * 5,
     ]
+    assert values[5][0] == "no plan"
     assert values[4][:4] == ["-", "Cost: no plan", case("paper.csv")[1].economic.cost, 1]
     assert load(result).sheetnames == ["Report"]
 
@@ -248,7 +250,6 @@ def table(_, sheet):
     ]
     sheet.add_table("A1:C3", {"name": "Lots", "columns": columns, "total_row": True})
     sheet.write_row("A2", ["{{ plan.items.name }}", "{{ plan.items.cost }}"])
-    sheet.write("B3", "=SUBTOTAL(109,Lots[Cost '#{{ time_unit }}])")
 
 
 def test_a_table_grows_and_its_columns_follow_their_headers():

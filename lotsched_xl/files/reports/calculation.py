@@ -38,7 +38,7 @@ _SUBTOTALS = {1: "AVERAGE", 2: "COUNT", 3: "COUNTA", 4: "MAX", 5: "MIN", 9: "SUM
 # Of the functions that are not worked out here, these surely make no sense without figures.
 _NEEDS_FIGURES = re.compile(
     r"(SUM|AVERAGE|MIN|MAX|M?ROUND|CEILING|FLOOR|STDEV|PERCENTILE).*"
-    r"|MEDIAN|PRODUCT|LARGE|SMALL|INT|TRUNC|SQRT|POWER|MOD|[VX]?LOOKUP|X?MATCH|AGGREGATE"
+    r"|MEDIAN|PRODUCT|LARGE|SMALL|INT|TRUNC|SQRT|POWER|MOD|[VX]?LOOKUP|X?MATCH|AGGREGATE|INDEX"
 )
 
 
@@ -72,11 +72,8 @@ class _Calculator:
 
     def __init__(self, book: Book, tables: list[Table]) -> None:
         self._book, self._tables = book, tables
-        options = book.root.find("{*}calcPr")
-        self._rounds_as_shown = options is not None and options.get("fullPrecision") in (
-            "0",
-            "false",
-        )
+        precision = book.root.xpath("string(*[local-name()='calcPr']/@fullPrecision)")
+        self._rounds_as_shown = precision in ("0", "false")
         self._reads: Counter[tuple[Sheet, int]] = Counter()
         self._totals: dict[tuple[str, Sheet, Area], float] = {}
 
@@ -87,7 +84,7 @@ class _Calculator:
             cells[column] = cell._replace(value=Uncalculated())  # so that a circle ends
             try:
                 value = self._scalar(parse(cell.formula), _Origin(sheet, row, column))
-                if "ref" not in dict(cell.options):  # an array
+                if "ref" not in dict(cell.options):  # an array's result may not be one cell
                     cells[column] = cell._replace(value=0.0 if value is None else value)
             except _MissingError as error:
                 cells[column] = Cell(cell.style, error.args[0])
@@ -159,7 +156,7 @@ class _Calculator:
             case "IF", [test, if_true, if_false]:
                 holds = _number(self._scalar(test, origin))
                 return self._scalar(if_true if holds else if_false, origin)
-            case "IFERROR", [attempt, _]:  # an error is never worked out, so this is none
+            case "IFERROR", [attempt, _]:  # what can be worked out is no error
                 return _known(self._scalar(attempt, origin))
             case "ISNUMBER", [subject]:
                 return _is_number(_not_logical(self._scalar(subject, origin)))
@@ -171,7 +168,7 @@ class _Calculator:
                 number, places = (_number(self._scalar(node, origin)) for node in arguments)
                 return float(rounded(number, int(places)))
         if _NEEDS_FIGURES.fullmatch(name):
-            self._require_figures(arguments, origin)
+            self._require_figures(arguments[name == "INDEX" :], origin)  # INDEX may pick text
         raise UnknownError
 
     def _total(self, name: str, nodes: Sequence[Node], origin: _Origin) -> float:

@@ -46,6 +46,7 @@ def fill(package: Package, document: Record) -> None:
     charts.move_charts(book, mover)
     for table in found:
         tables.move_table(table, mover)
+        tables.name_table_in_formulas(table)
     tables.rename_columns(book, found)
     tables.update_pivots(book, found, mover)
 

@@ -70,6 +70,17 @@ def move_table(table: Table, mover: Mover) -> None:
     move_attributes(table.root, title, mover)
 
 
+def name_table_in_formulas(table: Table) -> None:
+    """Some writers store [Cost] for Lots[Cost], which LibreOffice cannot calculate."""
+    for row, column, cell in table.sheet.cells_in(table.area):
+        if cell.formula and "[" in cell.formula:
+            formula = "".join(
+                table.name + text if kind == "table" and text.startswith("[") else text
+                for kind, text, _ in tokens_of(cell.formula)
+            )
+            table.sheet.rows[row].cells[column] = cell._replace(formula=formula)
+
+
 def rename_columns(book: Book, tables: list[Table]) -> None:
     """A header with a field gives its column a new name, which formulas must then use."""
     new_names: dict[str, str] = {}

@@ -235,7 +235,7 @@ def _run_sheet(book: Any) -> None:
     page.cells(columns, ["Total", *totals[1:]], _TOTAL)
     page.next_row(20)
     new_line = {"type": "formula", "criteria": f"=$A{runs + 1}<>$A{runs}"}
-    new_line["format"] = book.add_format({"top": 1, "top_color": f"#{look.NAVY}"})
+    new_line["format"] = book.add_format(_BOXED | {"top": 1, "top_color": f"#{look.NAVY}"})
     page.sheet.conditional_format(runs, 0, runs, page.width - 1, new_line)
     page.paragraph("{{ warnings }}", _WARNING)
     page.paragraph("When each line starts over", _HEADING, 28)
