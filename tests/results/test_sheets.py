@@ -106,6 +106,12 @@ def test_every_point_of_a_chart_is_inside_its_axes(solved):
                 assert axis.low - margin <= min(values) <= max(values) <= axis.high + margin
 
 
+def test_a_chart_plots_only_its_own_sheet_so_that_a_kept_copy_stays_true(solved):
+    for title, sheet in solved[2].items():
+        for chart in sheet.charts:
+            assert {source.sheet for each in chart.series for source in (each.x, each.y)} == {title}
+
+
 def test_the_fields_are_exactly_the_keys_of_the_json():
     def names(value, path):
         if isinstance(value, list):
@@ -144,7 +150,7 @@ def test_the_stock_chart_peaks_where_the_plan_does():
 def test_the_schedule_is_in_working_hours_as_typed():
     # 84,000 good units a week with 0.5% scrap, at 7,200 an hour.
     _, _, sheets = described(PLANTS["dairy"]())
-    (block,) = sheets["Schedule"].blocks
+    block = sheets["Schedule"].blocks[0]
     rows = {row[0]: row for row in zip(*(column.values for column in block.columns), strict=True)}
     _, _, _, quantity, _, _, start, end, run_hours, _ = rows["Whole milk 1 L"]
     assert end - start == approx(run_hours) == approx(quantity / 7200)

@@ -3,7 +3,6 @@
 from lotsched_xl.planning.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Sheet, Titles
-from lotsched_xl.tables.results.chart_data import ChartData
 from lotsched_xl.tables.results.charts import charts_sheet
 from lotsched_xl.tables.results.schedule import schedule_sheet
 from lotsched_xl.tables.results.sensitivity import sensitivity_sheet
@@ -13,14 +12,11 @@ from lotsched_xl.tables.results.workings import bounds_sheet, iterations_sheet
 
 def describe_results(inputs: Inputs, solution: Solution, titles: Titles) -> list[Sheet]:
     """All six sheets, in the order of their tabs. One with nothing to show says why."""
-    data = ChartData(titles["Charts"])
-    schedule = schedule_sheet(titles["Schedule"], inputs, solution, data)
-    sensitivity = sensitivity_sheet(titles["Sensitivity"], solution, data)
     return [
         results_sheet(titles["Results"], inputs, solution),
-        schedule,
-        charts_sheet(inputs, solution, data),
-        sensitivity,
+        schedule_sheet(titles["Schedule"], inputs, solution),
+        charts_sheet(titles["Charts"], inputs, solution),
+        sensitivity_sheet(titles["Sensitivity"], solution),
         bounds_sheet(titles["Bounds"], inputs, solution),
         iterations_sheet(titles["Iterations"], inputs, solution),
     ]

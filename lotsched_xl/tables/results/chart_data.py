@@ -1,4 +1,4 @@
-"""The figures behind every chart, which stand on the Charts sheet beside the charts."""
+"""The figures behind a chart, and its axes."""
 
 import math
 from collections.abc import Sequence
@@ -7,29 +7,25 @@ from lotsched_xl.tables.layout import Axis, Source
 from lotsched_xl.tables.results import look
 from lotsched_xl.tables.results.page import Field, Page, number_field
 
-DATA_ROW = 7
-
 
 class ChartData:
-    """Each `add` puts a small table to the right of the last."""
+    """Each `add` puts a small table to the right of all that is on the page, and out of print.
 
-    def __init__(self, title: str) -> None:
-        # The two wide columns each hold a column of charts, so the figures cannot move them.
-        self.page = Page(title, "Charts", (86, 86))
-        self._next_column = 3
+    A chart plots only its own sheet, so a sheet that is renamed to keep it stays true.
+    """
 
-    def add(self, heading: str, fields: Sequence[Field]) -> list[Source]:
-        self.page.put(DATA_ROW - 1, self._next_column, heading, look.GROUP, len(fields))
-        areas = self.page.table(DATA_ROW, self._next_column, fields)
-        self._next_column += len(fields) + 1
-        return [Source(self.page.sheet.title, area) for area in areas]
+    def __init__(self, page: Page, row: int) -> None:
+        self._page, self._row = page, row
+
+    def add(self, fields: Sequence[Field]) -> list[Source]:
+        sheet = self._page.sheet
+        areas = self._page.table(self._row, len(sheet.column_widths) + 1, fields)
+        return [Source(sheet.title, area) for area in areas]
 
     def add_curve(
-        self, heading: str, quantity: str, times: Sequence[float], values: Sequence[float]
+        self, name: str, times: Sequence[float], values: Sequence[float]
     ) -> tuple[Source, Source]:
-        x, y = self.add(
-            heading, [number_field("Time", times, 4), number_field(quantity, values, 4)]
-        )
+        x, y = self.add([number_field("Time", times, 4), number_field(name, values, 4)])
         return x, y
 
 

@@ -5,36 +5,36 @@ from dataclasses import replace
 import numpy as np
 
 from lotsched_xl.model.costs import costs_at
+from lotsched_xl.model.items import Items
 from lotsched_xl.model.lots import Lots
 from lotsched_xl.model.optimality import Optimality
 from lotsched_xl.phrases import counted
 from lotsched_xl.planning.solution import Solution
-from lotsched_xl.tables.cells import Area
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Chart, Series, Sheet
 from lotsched_xl.tables.results import look
-from lotsched_xl.tables.results.chart_data import (
-    DATA_ROW,
-    ChartData,
-    fitted_axis,
-)
-from lotsched_xl.tables.results.page import SPACER
+from lotsched_xl.tables.results.chart_data import ChartData, fitted_axis
+from lotsched_xl.tables.results.page import SPACER, Page
 from lotsched_xl.tables.results.sensitivity import tornado
 from lotsched_xl.tables.results.stock_chart import stock_chart
 
-_FIRST_ROW = 3
+_FIRST_ROW, _DATA_ROW = 3, 6
 _POINTS = 33
 
 
-def charts_sheet(inputs: Inputs, solution: Solution, data: ChartData) -> Sheet:
+def charts_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
+    page = Page(title, "Charts", (86, 86))
+    page.end_print_at(_FIRST_ROW + 1)
+    data = ChartData(page, _DATA_ROW)
     lots = Lots.of(inputs.items)
     candidates = (
-        _cost_chart(lots, solution, data),
+        _cost_chart(inputs.items, lots, solution, data),
         stock_chart(inputs, lots, solution, data),
-        tornado(solution, data, "cost_change", "the cost at T*"),
+        tornado(solution.sensitivity, data, "cost_change", "the cost at T*")
+        if solution.economic
+        else None,
         _optimality_chart(lots, solution, data),
     )
-    page = data.page
     for place, chart in enumerate(filter(None, candidates)):
         row, column = divmod(place, 2)
         page.sheet.charts.append(replace(chart, row=_FIRST_ROW + row, column=column))
@@ -42,31 +42,32 @@ def charts_sheet(inputs: Inputs, solution: Solution, data: ChartData) -> Sheet:
     caution = solution.warnings[:1] if solution.economic else [solution.economic_answer]
     if caution:
         page.put(2, 0, caution[0], look.WARNING, 2)
-    page.put(DATA_ROW - 1, 0, "The figures behind the charts are to the right.", look.SMALL_PRINT)
-    page.sheet.print_area = Area(0, 0, _FIRST_ROW + 1, 1)
+    page.put(_DATA_ROW, 0, "The figures behind the charts are to the right.", look.SMALL_PRINT)
     return page.finished()
 
 
-def _cost_chart(lots: Lots, solution: Solution, data: ChartData) -> Chart:
+def _cost_chart(items: Items, lots: Lots, solution: Solution, data: ChartData) -> Chart:
     unit = solution.time_unit
     marks = {}
     if solution.economic:
         marks["T*"] = (solution.economic.cycle, solution.economic.cost, look.VERMILION)
     plan = solution.plan
     if plan and len(plan.lines) == 1 and len(plan.lines[0].runs) == len(lots):
-        marks["Plan"] = (plan.lines[0].cycle, plan.cost, look.GREEN)
+        # The curve uses each row's own setup, so such a plan lies off it.
+        name = "Plan, with changeovers" if items.changeover_costs else "Plan"
+        marks[name] = (plan.lines[0].cycle, plan.cost, look.GREEN)
     marked = [cycle for cycle, _, _ in marks.values()] or [1 / (lots.decay_rate.max() or 1)]
     cycles = np.geomspace(min(marked) * 0.4, max(marked) * 2.2, _POINTS).tolist()
     costs = [costs_at(lots, cycle).total for cycle in cycles]
     series = [
         Series(
             "Common cycle, no limits",
-            *data.add_curve("Cost curve", "Cost", cycles, costs),
+            *data.add_curve("Cost", cycles, costs),
             look.BLUE,
         )
     ]
     for name, (cycle, cost, colour) in marks.items():
-        sources = data.add_curve(name, "Cost", [cycle], [cost])
+        sources = data.add_curve(name, [cycle], [cost])
         series.append(Series(f"{name}: {counted(cycle, unit)}", *sources, colour, "points"))
         costs = [*costs, cost]
     margin = (max(costs) - min(costs)) * 0.08
@@ -87,11 +88,11 @@ def _optimality_chart(lots: Lots, solution: Solution, data: ChartData) -> Chart 
     cycles = sorted({*np.linspace(0, economic.t_max * 1.1, _POINTS).tolist(), economic.cycle})
     values = [f(cycle) for cycle in cycles]
     bracket = [economic.t_min, economic.t_max]
-    ends = data.add_curve("Bracket", "f", bracket, [f(cycle) for cycle in bracket])
-    root = data.add_curve("Root", "f", [economic.cycle], [0.0])
-    zero = data.add_curve("Zero", "f", [0.0, cycles[-1]], [0.0, 0.0])
+    ends = data.add_curve("Bracket", bracket, [f(cycle) for cycle in bracket])
+    root = data.add_curve("Root", [economic.cycle], [0.0])
+    zero = data.add_curve("Zero", [0.0, cycles[-1]], [0.0, 0.0])
     series = [
-        Series("f(T)", *data.add_curve("f(T)", "f", cycles, values), look.BLUE),
+        Series("f(T)", *data.add_curve("f(T)", cycles, values), look.BLUE),
         Series("f = 0", *zero, look.GREY, "dashes"),
         Series("T_min and T_max", *ends, look.ORANGE, "points"),
         Series(

@@ -79,6 +79,10 @@ class Page:
                 self.put(0, column, field.header, style)
         return self.table(row, 0, fields)
 
+    def end_print_at(self, last_row: int) -> None:
+        """Print down to this row, and none of the columns that are added later."""
+        self.sheet.print_area = Area(0, 0, last_row, len(self._widths) - 1)
+
     def lines_needed(self, text: str, style: Style, column: int, span: int) -> int:
         # A width counts digits at 11 points, and prose is a little narrower than digits.
         room = sum(self._widths[column : column + span]) * 11 / style.size
@@ -97,7 +101,7 @@ class Page:
         return self.sheet
 
     def _widen(self, column: int, characters: float) -> None:
-        self._widths += [10.0] * (column + 1 - len(self._widths))
+        self._widths += [11.0] * (column + 1 - len(self._widths))
         self._widths[column] = max(self._widths[column], min(characters + 2, _WIDEST_COLUMN))
 
 

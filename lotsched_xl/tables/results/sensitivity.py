@@ -1,7 +1,9 @@
 """The Sensitivity sheet, and its tornado charts."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from lotsched_xl.model.sensitivity import Sensitivity
 from lotsched_xl.phrases import percent
 from lotsched_xl.planning.solution import Solution
 from lotsched_xl.tables.fields import PARAMETER_LABELS
@@ -14,10 +16,9 @@ from lotsched_xl.tables.results.page import Field, Page
 _TABLE_ROW = 3
 
 
-def sensitivity_sheet(title: str, solution: Solution, data: ChartData) -> Sheet:
+def sensitivity_sheet(title: str, solution: Solution) -> Sheet:
     page = Page(title, "Sensitivity", (20, 11, 11, 11, 11, 11, 2, 86))
-    chart = tornado(solution, data, "cycle_change", "T*")
-    if chart is None:
+    if solution.economic is None:
         page.paragraph(2, solution.economic_answer, look.ANSWER)
         return page.finished()
     page.paragraph(
@@ -30,16 +31,15 @@ def sensitivity_sheet(title: str, solution: Solution, data: ChartData) -> Sheet:
     page.table(_TABLE_ROW, 0, sensitivity_columns(solution.sensitivity))
     rows = range(_TABLE_ROW + 1, _TABLE_ROW + 1 + len(solution.sensitivity))
     page.sheet.row_heights |= dict.fromkeys(rows, 20)
+    page.end_print_at(rows.stop)
+    chart = tornado(solution.sensitivity, ChartData(page, _TABLE_ROW), "cycle_change", "T*")
     page.sheet.charts.append(replace(chart, row=_TABLE_ROW + 1, column=7))
     page.sheet.frozen_rows = _TABLE_ROW + 1
     return page.finished()
 
 
-def tornado(solution: Solution, data: ChartData, effect: str, subject: str) -> Chart | None:
+def tornado(rows: Sequence[Sensitivity], data: ChartData, effect: str, subject: str) -> Chart:
     """How far each parameter moves the figure `effect`, the strongest first."""
-    if solution.economic is None:
-        return None
-    rows = solution.sensitivity
     bars = []
     for up, down in zip(rows[::2], rows[1::2], strict=True):
         moves = (getattr(down, effect), getattr(up, effect))
@@ -50,9 +50,8 @@ def tornado(solution: Solution, data: ChartData, effect: str, subject: str) -> C
     size = percent(rows[0].change)
     names = (f"{size} lower", f"{size} higher")
     categories, *sources = data.add(
-        f"Change in {subject}",
         [
-            Field("Parameter", labels),
+            Field("Bar of the chart", labels),
             Field(names[0], lower, look.SIGNED_PERCENT),
             Field(names[1], higher, look.SIGNED_PERCENT),
         ],

@@ -38,7 +38,7 @@ def stock_chart(inputs: Inputs, lots: Lots, solution: Solution, data: ChartData)
     for position, colour in zip(fullest.tolist(), look.PALETTE, strict=False):
         name = inputs.items.names[lots.rows[position]]
         times, stock = _stock_curve(lots, position, _rhythm(solution, name))
-        sources = data.add_curve(name, "Stock", (times * days).tolist(), stock.tolist())
+        sources = data.add_curve(chart_label(name), (times * days).tolist(), stock.tolist())
         series.append(Series(chart_label(name), *sources, colour))
         longest = max(longest, times[-1] * days)
     title = "Stock over a cycle of the plan" if solution.plan else "Stock over a cycle at T*"
