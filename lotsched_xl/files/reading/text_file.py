@@ -1,6 +1,7 @@
 """CSV and tab-separated text, in whatever encoding and with whatever separator it was saved."""
 
 import codecs
+import contextlib
 import csv
 import io
 import itertools
@@ -20,6 +21,13 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+# Code pages, each with what its words look like, in the order in which they are tried.
+_SCRIPTS = {
+    "cp1251": "[А-ЯЁІЇЄ]*[а-яёіїє]*",
+    "euc_kr": "[가-힣]+",
+    "gb2312": "[一-鿿]+",
+    "cp932": "[々ぁ-ヿ一-鿿０-ｚ]+",
+}
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _SAVE_AS = 'Save it from the spreadsheet as .xlsx or as "CSV UTF-8".'
 
@@ -59,11 +67,26 @@ def _decode(data: bytes, name: str, encoding: str) -> tuple[str, str]:
     except ValueError:
         if encoding:
             raise FileError(f"{name} is cut short, or is not in {encoding}. {_SAVE_AS}") from None
-    note = (
-        f"{name} is not in UTF-8, and was read as Western European (cp1252). If names look wrong, "
-        'save it as "CSV UTF-8", or name its code page, as in --set Encoding=cp1250.'
+    page = _guess_code_page(data)
+    text = (
+        data.decode(page) if page else data.decode("utf-8", "surrogateescape").translate(_WESTERN)
     )
-    return data.decode("utf-8", "surrogateescape").translate(_WESTERN), note
+    return text, (
+        f"{name} is not in UTF-8, and its code page was taken to be {page or 'cp1252'}. If names "
+        'look wrong, save it as "CSV UTF-8", or give the right one, as in --set Encoding=cp1250.'
+    )
+
+
+def _guess_code_page(data: bytes) -> str | None:
+    """Accents come one or two at a time. Longer runs of high bytes are words in another script."""
+    runs = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
+    if any(len(run) > 2 for run in runs) or b"\x83" in data:
+        for page, script in _SCRIPTS.items():
+            with contextlib.suppress(UnicodeDecodeError):
+                words = re.findall(r"[^\W\x00-\x7f]+", data.decode(page)[:1_000_000])
+                if words and all(map(re.compile(script).fullmatch, words)):
+                    return page
+    return None
 
 
 def _unmarked_utf16(data: bytes) -> str:

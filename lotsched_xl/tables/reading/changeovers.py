@@ -52,10 +52,10 @@ class ChangeoverReader:
         body = range(top + 1, grids.last_filled_row(grid) + 1)
         columns = range(side + 1, max(len(grid.rows[row]) for row in (top, *body)))
         cells = {
-            (row, column): cell
+            (row, column): grid.rows[row][column]
             for row in body
-            for column in columns
-            if not is_blank(cell := grids.cell_at(grid, row, column))
+            for column in grids.filled(grid.rows[row])
+            if column > side
         }
         with_figures = [position for position, cell in cells.items() if holds_figure(cell)]
         sources = self._read_names(
@@ -75,25 +75,18 @@ class ChangeoverReader:
         return self._names.get(folded(label(cell)))
 
     def _find_corner(self, grid: Grid) -> tuple[int, int] | None:
-        """The cell to the left of the first name along the top."""
-        filled = {
-            r: columns for r, row in enumerate(grid.rows[:500]) if (columns := grids.filled(row))
-        }
-        starts = Counter(
-            next((c for c in columns[:3] if self._known(grid.rows[row][c])), columns[0])
-            for row, columns in filled.items()
-            if len(columns) > 1 and holds_figure(grid.rows[row][columns[-1]])
-        )
-        side = min(starts, key=lambda c: (-starts[c], c)) if starts else None
-        for row, columns in filled.items():
-            left = min(map(min, filled.values())) if side is None else side
-            cells = [grid.rows[row][column] for column in columns if column > left]
-            if any(map(self._known, cells)):
-                return row, left
-        for row, columns in filled.items():
-            if side is not None and columns[-1] > side:
-                return row, side
-        return None
+        """The cell above the names down the side, and left of those along the top."""
+        filled = {r: found for r, row in enumerate(grid.rows[:500]) if (found := grids.filled(row))}
+        known = [(c, r) for r in filled for c in filled[r] if self._known(grid.rows[r][c])]
+        side, first = min(known, default=(0, 0))
+        tops = [row for row in filled if row < first and filled[row][-1] > side]
+        if not tops:  # no name down the side is known, so go by the shape alone
+            starts = [columns[0] for columns in filled.values() if len(columns) > 1]
+            side = min(starts, default=max(side - 1, 0))
+            tops = [row for row in filled if filled[row][-1] > side]
+        names_in = Counter(row for column, row in known if column > side)
+        top = max(tops, key=lambda row: (names_in[row], -row), default=None)
+        return None if top is None else (top, side)
 
     def _read_names(
         self, grid: Grid, positions: dict[int, tuple[int, int]], with_figures: set[int]

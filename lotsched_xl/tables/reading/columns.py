@@ -1,7 +1,7 @@
 """Which column of the table holds each field, and which are left alone."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from lotsched_xl.tables.cells import column_letters
@@ -9,9 +9,10 @@ from lotsched_xl.tables.reading import fields, grids
 from lotsched_xl.tables.reading.fields import Field
 from lotsched_xl.tables.reading.figures import unusable
 from lotsched_xl.tables.reading.findings import Findings, Place
+from lotsched_xl.tables.reading.header_rows import Column
 from lotsched_xl.tables.reading.headers import Fit, Header
 from lotsched_xl.tables.reading.kinds import Kind
-from lotsched_xl.tables.reading.tables import Column, Table
+from lotsched_xl.tables.reading.tables import Table
 from lotsched_xl.tables.reading.text import folded, holds_figure, is_blank, nearest, quoted
 from lotsched_xl.tables.reading.units import Unit
 
@@ -42,15 +43,42 @@ def assign_columns(table: Table, ignore: Sequence[str], findings: Findings) -> A
             claims[column.header.field].append((column.header, column))
     assignment = Assignment({}, [], set())
     for field, rivals in claims.items():
-        rivals.sort(key=lambda rival: (rival[0].fit, rival[0].preference))
+        rivals.sort(key=lambda r: (r[0].fit, _stands_apart(table, r[1]), r[0].preference))
         _settle(table, field, rivals, assignment, findings)
     _use_unheaded_names(table, assignment.sources)
     used = {source.position for source in assignment.sources.values()}
     spare = [column for column in table.columns if column.position not in used]
-    assignment.ignored.extend(c.text for c in spare if c.text and _belongs(table, c, used))
+    assignment.ignored.extend(
+        column.text
+        for column in spare
+        if column.text
+        and (not _stands_apart(table, column) or table.has_figures_under(column.position))
+    )
     _check_unread(table, [column for column in spare if column.position not in left_out], findings)
     _refuse_missing(table, assignment, findings)
     return assignment
+
+
+def column_span(table: Table, sources: Mapping[Field, Source]) -> range:
+    """From the first column that is read to the last, and on to the nearest gap on either side."""
+    headed = {column.position for column in table.columns if column.text}
+    positions = [source.position for source in sources.values()]
+    first, last = min(positions), max(positions)
+    while first - 1 in headed:
+        first -= 1
+    while last + 1 in headed:
+        last += 1
+    return range(first, last + 1)
+
+
+def _stands_apart(table: Table, column: Column) -> bool:
+    """Whether an empty column cuts it off from all those of figures, as in a list at the side."""
+    gaps = {other.position for other in table.columns if not other.text}
+    return bool(column.text) and all(
+        gaps.intersection(range(*sorted([column.position, other.position])))
+        for other in table.columns
+        if other.names_figures
+    )
 
 
 def _columns_named(table: Table, names: Sequence[str]) -> set[int]:
@@ -92,8 +120,17 @@ def _settle(
     if header.fit <= Fit.FALLBACK:
         source = Source(column.position, column.text, _place(table, column), header.unit)
         assignment.sources[field] = source
+        if field is not fields.ITEM and _stands_apart(table, column):
+            findings.warn(
+                f"Column {_letter(table, column)} stands apart from the table, but was read as "
+                f"its {field.title} column. If it is a list of its own, rename it."
+            )
         for other_header, other in rivals[1:]:
-            if other_header.fit is header.fit and field is not fields.ITEM:
+            if (
+                other_header.fit is header.fit
+                and field is not fields.ITEM
+                and not _stands_apart(table, other)
+            ):
                 findings.refuse(
                     _place(table, other),
                     f"{quoted(other.text)} and {quoted(column.text)} in column "
@@ -129,14 +166,6 @@ def _use_unheaded_names(table: Table, sources: dict[Field, Source]) -> None:
     if names and len(set(names)) == len(names) and not any(map(holds_figure, names)):
         place = grids.place(table.grid, first.row, first.position - 1)
         sources[fields.ITEM] = Source(first.position - 1, "", place, Unit())
-
-
-def _belongs(table: Table, column: Column, used: set[int]) -> bool:
-    """False for a legend or note that stands apart from the table."""
-    gaps = {other.position for other in table.columns if not other.text}
-    closest = min(used, key=lambda index: abs(index - column.position), default=column.position)
-    between = range(min(closest, column.position), max(closest, column.position))
-    return gaps.isdisjoint(between) or table.has_figures_under(column.position)
 
 
 def _check_unread(table: Table, spare: list[Column], findings: Findings) -> None:

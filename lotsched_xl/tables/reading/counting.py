@@ -11,7 +11,7 @@ from lotsched_xl.tables.reading.fields import Field
 from lotsched_xl.tables.reading.findings import Findings, Place
 from lotsched_xl.tables.reading.kinds import Kind, plural
 from lotsched_xl.tables.reading.units import Unit
-from lotsched_xl.tables.reading.vocabulary import ANY_GOODS, DOLLARS, MEASURES, PACKS
+from lotsched_xl.tables.reading.vocabulary import ANY_GOODS, DOLLARS, GOODS, MEASURES, PACKS
 
 
 def convert_goods(entries: Entries, values: dict[Field, Floats], findings: Findings) -> None:
@@ -57,7 +57,7 @@ def _size(
     if size := size_in(goods, usual):
         findings.note(f"{clash}, so it was converted.")
         return size
-    if ANY_GOODS in (goods, usual) and not {goods, usual} & set(PACKS):
+    if ANY_GOODS in (goods, usual) and {goods, usual} <= GOODS.keys() - PACKS.keys():
         findings.warn(f"{clash}. They were taken to be the same.")
         return 1.0
     source = entries.sources[field]

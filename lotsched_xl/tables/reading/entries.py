@@ -8,15 +8,16 @@ import numpy as np
 from lotsched_xl.errors import InputError
 from lotsched_xl.tables.cells import Area, Value
 from lotsched_xl.tables.reading import fields, grids
-from lotsched_xl.tables.reading.columns import Assignment, Source
+from lotsched_xl.tables.reading.columns import Assignment, Source, column_span
 from lotsched_xl.tables.reading.fields import Field
 from lotsched_xl.tables.reading.figures import Figures, read_column, unusable
 from lotsched_xl.tables.reading.findings import Findings, Place
 from lotsched_xl.tables.reading.kinds import Kind
 from lotsched_xl.tables.reading.marks import decide_mark
-from lotsched_xl.tables.reading.rows import RowSorter
+from lotsched_xl.tables.reading.rows import Body, rows_with_figures
 from lotsched_xl.tables.reading.tables import Table
 from lotsched_xl.tables.reading.text import ERROR_TEXT, folded, is_nothing, label, quoted
+from lotsched_xl.tables.reading.totals import without_totals
 
 MOST_ITEMS = 250_000
 _NO_LIMIT = {"no limit", "unlimited", "n/a", "na", "∞", "inf", "infinity", "infinite"}
@@ -42,12 +43,10 @@ class Entries:
 
     @property
     def address(self) -> str:
-        headed = [column.position for column in self.table.columns if column.text]
-        first = min(headed[:1] + [source.position for source in self.sources.values()])
-        last = max(source.position for source in self.sources.values())
-        while last + 1 in headed:
-            last += 1
-        return grids.address(self.table.grid, Area(self.table.top, first, self.rows[-1], last))
+        span = column_span(self.table, self.sources)
+        return grids.address(
+            self.table.grid, Area(self.table.top, span[0], self.rows[-1], span[-1])
+        )
 
 
 def read_entries(
@@ -57,21 +56,22 @@ def read_entries(
     sources = assignment.sources
     if fields.DEMAND not in sources:
         findings.raise_problems()
-    sorter = RowSorter(table, sources, findings)
-    rows = sorter.rows_with_figures()
+    body = Body(table, sources)
+    rows = rows_with_figures(body, findings)
     _check_count(table, len(rows), findings)
     cells = {field: _cells(table, field, source, rows) for field, source in sources.items()}
     numeric = [field for field in sources if field.kind is not Kind.TEXT]
     mark = mark or decide_mark([cells[field] for field in numeric], table.grid.separator, findings)
     figures = {field: _read(field, sources[field], cells[field], mark) for field in numeric}
     additive = [figures[field].values for field in fields.REQUIRED[:3] if field in figures]
-    kept = sorter.without_totals(rows, additive)
+    kept = without_totals(body, rows, additive, findings)
     if len(kept) < len(rows):
         _check_count(table, len(kept), findings)
         rows = [rows[position] for position in kept]
         cells = {field: [column[at] for at in kept] for field, column in cells.items()}
         figures = {field: column.take(np.array(kept)) for field, column in figures.items()}
-    sorter.note_skipped_rows(rows)
+    if hidden := [row for row in rows if body.first_sheet_row + row in table.grid.hidden_rows]:
+        findings.note(f"Hidden or filtered rows count too: {body.describe(hidden)}.")
     entries = Entries(table, sources, [table.start + row for row in rows], [], {}, figures, mark)
     _read_names(entries, cells.get(fields.ITEM), findings)
     for field in (fields.LINE, fields.FAMILY):

@@ -30,14 +30,15 @@ ITEM = Field(
     "item name, item code, item id, item no, item number, item #, sku, sku code, sku id, sku name, "
     "sku no, sku number, sku #, product code, product id, product no, product number, name, "
     "product name, product, article, article no, article number, part no, part number, material",
-    fallbacks="code, part, id",
+    fallbacks="code, part, id, item description, product description",
 )
 DEMAND = Field(
     "Demand",
     Kind.FLOW,
     "demand rate, customer demand, sales demand",
     "d",
-    fallbacks="sales, sales rate, sales volume, forecast, usage, consumption, offtake",
+    fallbacks="sales, sales rate, sales volume, forecast, usage, consumption, offtake, "
+    "total demand",
 )
 PRODUCTION_RATE = Field(
     "Production rate",
@@ -76,7 +77,7 @@ DECAY_RATE = Field(
     "rate of decay, rate of deterioration, decay constant, perish rate",
     "α",
     fallbacks="spoilage",
-    lookalikes="theta, θ, shrinkage, shrink, loss rate, loss, perishability, half life",
+    lookalikes="theta, θ, shrinkage, shrink, loss rate, loss, perishability, half life, a",
     default=0.0,
 )
 UNIT_COST = Field(
@@ -140,9 +141,11 @@ LINE = Field(
     "Line",
     Kind.TEXT,
     "production line, line name, filling line",
-    lookalikes="machine, work centre, work center",
+    lookalikes="line no, line number, line #, line id, machine, work centre, work center",
 )
-FAMILY = Field("Family", Kind.TEXT, "product family, item family, changeover family, families")
+FAMILY = Field(
+    "Family", Kind.TEXT, "product family, item family, changeover family, family name, family code"
+)
 
 REQUIRED = (DEMAND, PRODUCTION_RATE, SETUP_COST, HOLDING_COST)
 COLUMNS = (
@@ -175,10 +178,9 @@ HEADERLESS = (
 TIME_UNIT = Field("Time unit", Kind.TEXT, "unit of time")
 WORKING_HOURS = Field(
     "Working hours per week",
-    Kind.NUMBER,
-    "working hours, hours per week, working hours per wk, working hrs per week, hrs per week, "
-    "working hrs per wk, work hours per week, operating hours per week, per week working hours, "
-    "per week hours",
+    Kind.WEEKLY_HOURS,
+    "working hours, hours per week, working hrs, hrs per week, hrs per wk, hours per wk, "
+    "work hours, operating hours, per week hours",
 )
 DECIMAL_MARK = Field("Decimal mark", Kind.TEXT, "decimal separator, decimal sign, decimal")
 TOLERANCE = Field("Tolerance", Kind.NUMBER, "epsilon", "ε")

@@ -22,11 +22,11 @@ from lotsched_xl.tables.cells import (
     Value,
 )
 from lotsched_xl.tables.reading.findings import UnreadableError
-from lotsched_xl.tables.reading.kinds import Kind, fitted
+from lotsched_xl.tables.reading.kinds import UNSUITED, Kind, fitted
 from lotsched_xl.tables.reading.numbers import NOT_A_NUMBER, parse_number
 from lotsched_xl.tables.reading.text import ERROR_TEXT, is_blank, quoted, tidy
 from lotsched_xl.tables.reading.units import Span, Unit, parse_unit
-from lotsched_xl.tables.reading.vocabulary import words_of
+from lotsched_xl.tables.reading.vocabulary import FILLERS, GOODS, words_of
 
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?(?:h|hrs?|hours?))?")
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,4}) ?(?:h|hrs?|hours?),? ?(?:and )?([0-5]?\d) ?(m|min\w*)?")
@@ -207,18 +207,17 @@ def _read_text(text: str, kind: Kind, header: Unit, mark: str | None) -> Figure:
 @lru_cache(maxsize=1024)
 def _cell_unit(text: str, kind: Kind, usual_goods: str = "") -> Unit:
     """Stricter than in a header: every word must be understood, and no second figure may follow."""
-    if not _SIGNS_IN_UNITS.fullmatch(text) or re.match(r"\W*\d|\W* ?x\b", text.replace("/", "per")):
+    if not _SIGNS_IN_UNITS.fullmatch(text) or re.match(r"[\W_]*\d", text.replace("/", "per")):
         raise UnreadableError(NOT_A_NUMBER)
     words = words_of(text)
     unit = parse_unit(words, m_is_minutes=kind is Kind.LINE_TIME)
-    if [word.removesuffix("s") for word in unit.remarks] not in ([], [usual_goods]):
+    strangers = {word.removesuffix("s") for word in unit.remarks} | {unit.goods, unit.per_goods}
+    if strangers - {"", usual_goods, *GOODS.values()} or (FILLERS - {"us"}).intersection(words):
         raise UnreadableError(NOT_A_NUMBER)
     if not words or (unit.per_count != 1 and not unit.per_goods):
         raise UnreadableError(NOT_A_NUMBER)
     if unit.duration and (kind.is_rate or unit.duration.number != 1):
-        raise UnreadableError(
-            f'has a unit that does not suit it. Use one such as "{kind.example}".'
-        )
+        raise UnreadableError(f'{UNSUITED} Use one such as "{kind.example}".')
     return fitted(unit._replace(remarks=()), kind)
 
 

@@ -1,5 +1,6 @@
 """What a column's header, or a setting's name, means."""
 
+import re
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from functools import cache, lru_cache
@@ -11,8 +12,10 @@ from lotsched_xl.tables.reading.findings import UnreadableError
 from lotsched_xl.tables.reading.kinds import Kind, fitted
 from lotsched_xl.tables.reading.text import is_typo
 from lotsched_xl.tables.reading.units import Unit, parse_unit
-from lotsched_xl.tables.reading.vocabulary import words_of
+from lotsched_xl.tables.reading.vocabulary import GOODS, words_of
 
+# What is left of α in a text file whose code page lacks it, or was mistaken.
+_LOST_ALPHA = re.compile(r"(?:[?á\ufffd]|Î±)_?i?\s*(?:[(\[].*)?")
 _MOST_WORDS = 40
 _LONGEST_NAME = 5  # in words
 # Words that are one slip from ours, yet typed on purpose.
@@ -23,9 +26,10 @@ _ORDINARY = (
 )
 # Beside one of our names, these make it a column about something else.
 _OTHER_THINGS = (
-    "total cost value date code note comment class type category group flag id rank description "
-    "remaining left used method reason owner price saving variance deviation dev cv status"
+    "cost value date code note comment class type category group flag id rank description "
+    "used method reason owner price saving variance deviation dev cv status"
 )
+_RELATED = {"total", "remaining", "left", "min"}
 
 
 class Fit(IntEnum):
@@ -56,16 +60,18 @@ class _Name(NamedTuple):
 @lru_cache(maxsize=4096)
 def match_header(text: str, among: tuple[Field, ...] = fields.COLUMNS) -> Header | None:
     """The field that `text` names, or nearly names, with its unit."""
+    if among is fields.COLUMNS and _LOST_ALPHA.fullmatch(text):
+        return Header(fields.DECAY_RATE, Fit.NEAR_MISS)
     words = words_of(text[: 10 * _MOST_WORDS])
     if not 0 < len(words) <= _MOST_WORDS:
         return None
     names = _names(among)
     matches = [
-        match
+        (max(match.fit, Fit.FALLBACK), len(before + after), match.fit, match)
         for key, before, after in _splits(words)
         if (match := _match(names.get(key) or _by_unit(key, before + after, among), before, after))
     ]
-    best = min(matches, key=lambda match: max(match.fit, Fit.FALLBACK), default=None)
+    best = min(matches, key=lambda ranked: ranked[:3])[-1] if matches else None
     if best and best.fit < Fit.NEAR_MISS:
         return best
     return _misspelt(words, names) or best
@@ -118,7 +124,7 @@ def _outside_brackets(words: Sequence[str]) -> list[int]:
 
 def _by_unit(key: str, rest: list[str], among: tuple[Field, ...]) -> _Name | None:
     """Names that only a unit completes: "Setup (min)", "Setup ($)", "Cost per case"."""
-    if key not in ("setup", "changeover", "cost") or among is not fields.COLUMNS:
+    if key not in ("setup", "changeover", "cost", "rate") or among is not fields.COLUMNS:
         return None
     try:
         unit = parse_unit(rest)
@@ -128,6 +134,9 @@ def _by_unit(key: str, rest: list[str], among: tuple[Field, ...]) -> _Name | Non
         return None
     if key == "cost":
         return _Name(fields.UNIT_COST, Fit.FALLBACK, 0) if unit.per_goods else None
+    if key == "rate":
+        is_flow = unit.period and unit.goods
+        return _Name(fields.PRODUCTION_RATE, Fit.FALLBACK, 0) if is_flow else None
     if unit.currency:
         return _Name(fields.SETUP_COST, Fit.EXACT, 0)
     timed = unit.duration or unit.clock
@@ -136,16 +145,18 @@ def _by_unit(key: str, rest: list[str], among: tuple[Field, ...]) -> _Name | Non
 
 def _match(name: _Name | None, before: list[str], after: list[str]) -> Header | None:
     """Judge the words around a known name."""
-    if name is None or (name.is_symbol and before):
+    if name is None:
         return None
     field = name.field
     rest = _without_echoes([*before, ";", *after], field)
     outside = [rest[index] for index in _outside_brackets(rest)]
     if field.kind is Kind.TEXT:
         return None if outside else Header(field, name.fit, preference=name.preference)
+    if name.is_symbol and (before or not _may_follow_symbol(outside)):
+        return None
     try:
         unit = parse_unit(rest, m_is_minutes=field.kind is Kind.LINE_TIME)
-        if strangers := _strangers(unit, outside):
+        if strangers := _strangers(unit, outside) | ({"min"} & set(before)):
             return _loose_match(name, strangers)
         if name.fit is Fit.LOOKALIKE:
             return Header(field, name.fit)
@@ -153,13 +164,24 @@ def _match(name: _Name | None, before: list[str], after: list[str]) -> Header | 
             field = fields.HOLDING_RATE
         return Header(field, name.fit, header_unit(unit, field.kind))
     except UnreadableError as error:
-        if name.fit is not Fit.EXACT or (name.is_symbol and outside[:1] not in ([], ["per"])):
-            return Header(field, Fit.LOOKALIKE) if not name.is_symbol else None
-        return Header(field, Fit.BAD_UNIT, fault=str(error))
+        return Header(
+            field, Fit.BAD_UNIT if name.fit is Fit.EXACT else Fit.LOOKALIKE, fault=str(error)
+        )
+
+
+def _may_follow_symbol(words: list[str]) -> bool:
+    """ "P per hour" is a production rate, but "P/D" and "P&L" are not."""
+    if any(len(word) == 1 and word.isalpha() and word != "h" for word in words):
+        return False
+    return not words or "per" in words or not all(map(str.isalnum, words))
 
 
 def header_unit(unit: Unit, kind: Kind) -> Unit:
     """As `fitted`, and refuse a number whose part in the unit is unclear."""
+    if kind in (Kind.FLOW, Kind.AMOUNT) and not unit.goods:
+        plurals = [word for word in unit.remarks if word.endswith("s")]
+        if len(plurals) == len(unit.remarks) == 1:  # as in "Min lot (totes)"
+            unit = unit._replace(goods=plurals[0][:-1], remarks=())
     for word in unit.remarks:
         if word[0].isdigit() and not (len(word) == 4 and word.startswith(("19", "20"))):
             raise UnreadableError(f'has "{word}" in its unit, which is unclear. Leave it out.')
@@ -168,9 +190,10 @@ def header_unit(unit: Unit, kind: Kind) -> Unit:
 
 def _strangers(unit: Unit, outside: list[str]) -> set[str]:
     """The words outside brackets that are neither part of a unit nor a year."""
+    unknown_goods = [word for word in outside if word.removesuffix("s") == unit.goods not in GOODS]
     return {
         word
-        for word in unit.remarks
+        for word in (*unit.remarks, *unknown_goods)
         if word in outside and word != "#" and not (word.isdigit() and len(word) == 4)
     }
 
@@ -180,7 +203,7 @@ def _loose_match(name: _Name, strangers: set[str]) -> Header | None:
     singular = {word.removesuffix("s") for word in strangers} | strangers
     if name.fit is not Fit.EXACT or name.is_symbol or singular & set(_OTHER_THINGS.split()):
         return None
-    return Header(name.field, Fit.NEAR_MISS)
+    return Header(name.field, Fit.LOOKALIKE if singular & _RELATED else Fit.NEAR_MISS)
 
 
 def _without_echoes(words: list[str], field: Field) -> list[str]:
@@ -191,6 +214,8 @@ def _without_echoes(words: list[str], field: Field) -> list[str]:
         echoes |= {"rate", "rates"}
     if field is fields.DECAY_RATE:
         echoes.add("alpha")
+    if field is fields.WORKING_HOURS:
+        return re.sub(r"\b(?:h|hrs?|hours?|per (?:week|wk))\b", "", " ".join(words)).split()
     if field is fields.HOLDING_RATE or (field is fields.HOLDING_COST and "%" in words):
         echoes |= {"cost", "value"}
     return [

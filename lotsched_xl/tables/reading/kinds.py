@@ -7,12 +7,15 @@ from lotsched_xl.tables.reading.findings import UnreadableError
 from lotsched_xl.tables.reading.units import Unit
 from lotsched_xl.tables.reading.vocabulary import ANY_GOODS, CLOCK_TIMES
 
+UNSUITED = "has a unit that does not suit it."
+
 
 class Kind(Enum):
     """The parts of a `Unit` that a figure may have, and an example for messages."""
 
     TEXT = ("", "")
     NUMBER = ("percent", "")
+    WEEKLY_HOURS = ("", "hours per week")
     FLOW = ("multiple goods period", "units per week")
     COST = ("multiple currency per_run", "$")
     UNIT_COST = ("multiple currency per_goods per_count", "$ per unit")
@@ -42,7 +45,9 @@ def fitted(unit: Unit, kind: Kind) -> Unit:
     span = unit.duration
     if kind is Kind.FLOW and span and (unit.per_goods or unit.per_count != 1):
         raise UnreadableError("is a time per unit. Give its inverse, as in units per hour.")
-    if kind.is_rate and span and not unit.period and span.unit not in CLOCK_TIMES:
+    # "Decay (days)" would be a time, and not a rate.
+    is_rate = kind.is_rate and (unit.percent or kind is not Kind.SHARE_RATE)
+    if is_rate and span and not unit.period and span.unit not in CLOCK_TIMES:
         unit = unit._replace(period=span, duration=None)  # as in "Demand (week)"
     if "per_goods" in kind.parts and "goods" not in kind.parts and not unit.per_goods:
         unit = unit._replace(per_goods=unit.goods, goods="")  # as in "Unit cost (kg)"
@@ -51,7 +56,7 @@ def fitted(unit: Unit, kind: Kind) -> Unit:
     for part, absent in Unit._field_defaults.items():
         if part != "remarks" and part not in kind.parts and getattr(unit, part) != absent:
             way_out = f'Use one such as "{kind.example}".' if kind.example else "Leave it out."
-            raise UnreadableError(f"has a unit that does not suit it. {way_out}")
+            raise UnreadableError(f"{UNSUITED} {way_out}")
     if kind is Kind.DURATION and unit.duration and unit.duration.working:
         raise UnreadableError("is in working time, but must be in calendar time, such as days.")
     return unit

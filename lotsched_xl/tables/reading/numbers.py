@@ -15,6 +15,7 @@ _PARTS = re.compile(
     r"(?P<digits>[.,]?\d(?:[\d.,']*\d| \d{3}(?!\d))*(?:[.,]\d*)?)(?P<power>[eE][-+]?\d+)?"
     r"(?P<after>.*)"
 )
+_BEFORE = re.compile(r"[-+]? ?(?:[A-Z]{0,2}[^\w\s]|[A-Z]{3}|(?:Rs|kr|Fr)\.?)? ?[-+]?")
 _LONGEST = 100
 
 
@@ -40,6 +41,8 @@ def parse_number(text: str, mark: str | None) -> Number:
     if parts is None:
         raise UnreadableError(NOT_A_NUMBER)
     before, after = parts["before"], parts["after"]
+    if not _BEFORE.fullmatch(before):
+        raise UnreadableError(NOT_A_NUMBER)
     if parts["digits"][-1] in ".,":
         after = after.removeprefix("-")  # 20,- is a round price
     value = _read_digits(parts["digits"], parts["power"] or "", mark)

@@ -1,23 +1,22 @@
 """The Settings sheet, and the overrides given on the command line."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from lotsched_xl.phrases import listed
 from lotsched_xl.planning.settings import Settings
 from lotsched_xl.planning.time_units import DAYS_IN, HOURS_PER_WEEK
-from lotsched_xl.tables.cells import Grid, Value
-from lotsched_xl.tables.reading import fields, grids
+from lotsched_xl.tables.cells import Clock, Grid, Value
+from lotsched_xl.tables.reading import fields
 from lotsched_xl.tables.reading.fields import Field
 from lotsched_xl.tables.reading.figures import Figure, read_figure, unusable
 from lotsched_xl.tables.reading.findings import Findings, Place, UnreadableError
 from lotsched_xl.tables.reading.headers import Fit, Header, match_header
 from lotsched_xl.tables.reading.kinds import Kind
+from lotsched_xl.tables.reading.settings_sheet import Pair, find_pairs
 from lotsched_xl.tables.reading.text import (
     folded,
-    holds_figure,
     is_blank,
     is_nothing,
     label,
@@ -28,7 +27,6 @@ from lotsched_xl.tables.reading.timing import Calendar, refuse_bare_duration
 from lotsched_xl.tables.reading.units import Unit
 from lotsched_xl.tables.reading.vocabulary import TIMES, words_of
 
-_HEADINGS = {"value", "values", "your value", "input"}
 _DEFAULTS = {"default", "auto", "automatic", "no limit", "unlimited", "n/a"}
 _CHOICES = {
     fields.TIME_UNIT: TIMES,
@@ -66,27 +64,26 @@ class TypedSettings:
         self._findings = findings
         self._entries: dict[Field, _Entry] = {}
         self._figures: dict[Field, Figure] = {}
-        for place, name, value, unit in _rows(grid, findings) if grid else ():
-            self._add(place, name, value, unit)
+        for pair in find_pairs(grid, findings) if grid else ():
+            self._add(pair)
         for name, text in overrides.items():
-            self._add(f"--set {name}={text}", name, text, "")
+            self._add(Pair(name, text, f"--set {name}={text}", f"--set {name}={text}"))
 
-    def _add(self, place: Place | str, name: str, value: Value, unit_text: str) -> None:
-        header = _match(name, unit_text)
-        blank = is_blank(value) or is_nothing(value) or folded(label(value)) in _DEFAULTS
-        name_place = place._replace(column=place.column - 1) if isinstance(place, Place) else place
+    def _add(self, pair: Pair) -> None:
+        header, value = _match(pair.name, pair.unit), pair.value
         if header is None or header.fit > Fit.FALLBACK:
-            if not blank or isinstance(place, str):
-                self._findings.refuse(name_place, f"{quoted(name)} {_why_unknown(name, header)}")
+            fault = _why_unknown(pair.name, header)
+            self._findings.refuse(pair.name_place, f"{quoted(pair.name)} {fault}")
             return
-        earlier = self._entries.get(header.field)
-        entry = _Entry(place, value, header.unit)
-        if isinstance(place, str):
-            self._entries.pop(header.field, None)
-        elif earlier and not blank and earlier[1:] != entry[1:]:
+        entry, earlier = _Entry(pair.place, value, header.unit), self._entries.get(header.field)
+        is_override = isinstance(pair.place, str)
+        if is_blank(value) or is_nothing(value) or folded(label(value)) in _DEFAULTS:
+            if is_override:
+                self._entries.pop(header.field, None)
+        elif earlier and not is_override and (earlier.value, earlier.unit) != (value, header.unit):
             text = f"{header.field.title} is also set in {earlier.place}. Keep one of the two."
-            self._findings.refuse(place, text)
-        if not blank:
+            self._findings.refuse(pair.place, text)
+        else:
             self._entries[header.field] = entry
 
     def text(self, field: Field) -> str | None:
@@ -170,6 +167,10 @@ def _checked(field: Field, entry: _Entry, mark: str | None) -> Figure:
     value = entry.value
     if field is fields.WORKING_HOURS and isinstance(value, str):
         value = re.sub(r"(?i)\s*(?:h|hrs?|hours?)?\s*(?:(?:/|per|a)\s*(?:week|wk))?\s*$", "", value)
+    if field is fields.WORKING_HOURS and isinstance(value, Clock):
+        value = round(24 * value, 9)
+    if field is fields.SENSITIVITY_CHANGE and isinstance(value, str):
+        value = re.sub(r"^\s*(?:±|\+/?-)", "", value)
     try:
         figure = read_figure(value, field.kind, entry.unit, None)
     except UnreadableError:
@@ -184,41 +185,3 @@ def _checked(field: Field, entry: _Entry, mark: str | None) -> Figure:
     else:
         return figure
     raise UnreadableError(f", {quoted(entry.value)}, must be {rule}")
-
-
-def _rows(grid: Grid, findings: Findings) -> Iterator[tuple[Place, str, Value, str]]:
-    """The place of each value, with its name, the value, and any short text after it."""
-    rows = [(r, row) for r, row in enumerate(grid.rows[: grids.last_filled_row(grid) + 1]) if row]
-    column = _name_column(grid, [index for index, _ in rows])
-    headings = [
-        r for r, _ in rows if folded(label(grids.cell_at(grid, r, column + 1))) in _HEADINGS
-    ]
-    for row, _ in rows:
-        name, value, after = (grids.cell_at(grid, row, column + step) for step in range(3))
-        place = grids.place(grid, row, column + 1)
-        header = match_header(label(name), fields.SETTINGS)
-        known = header is not None and header.fit is Fit.EXACT
-        if row in headings or (headings and row < headings[0] and not known):
-            continue
-        if is_blank(name):
-            if holds_figure(value):
-                findings.refuse(place, f"{quoted(value)} has no name. Type one to its left.")
-        elif known and is_blank(value) and holds_figure(after) and not headings:
-            findings.refuse(place, f"{label(name)} is blank. Move its value next to its name.")
-        else:
-            short = isinstance(after, str) and len(after.split()) <= 3 and not holds_figure(after)
-            yield place, label(name), value, label(after) if short else ""
-
-
-def _name_column(grid: Grid, rows: list[int]) -> int:
-    """The column with the most names of settings, else the first that holds anything."""
-    votes: Counter[int] = Counter()
-    first = []
-    for row in rows[:200]:
-        columns = grids.filled(grid.rows[row])
-        first += columns[:1] if columns[1:] else []
-        for column in columns[:4]:
-            if match_header(label(grid.rows[row][column]), fields.SETTINGS):
-                votes[column] += 1
-                break
-    return votes.most_common(1)[0][0] if votes else min(first, default=0)

@@ -7,20 +7,23 @@ from numpy.typing import NDArray
 
 from lotsched_xl.model.items import Items
 from lotsched_xl.model.lots import Lots
-from lotsched_xl.phrases import listed, percent, readable
+from lotsched_xl.phrases import percent, readable
 from lotsched_xl.planning.time_units import DAYS_IN
 from lotsched_xl.tables.cells import Percent
 from lotsched_xl.tables.reading import fields, grids
+from lotsched_xl.tables.reading.columns import column_span
 from lotsched_xl.tables.reading.entries import Entries
 from lotsched_xl.tables.reading.fields import Field
 from lotsched_xl.tables.reading.findings import UnreadableError
 from lotsched_xl.tables.reading.headers import Fit, match_header
 from lotsched_xl.tables.reading.kinds import Kind
-from lotsched_xl.tables.reading.text import is_blank, quoted
+from lotsched_xl.tables.reading.text import is_blank, label, quoted
 from lotsched_xl.tables.reading.units import parse_unit
 from lotsched_xl.tables.reading.vocabulary import words_of
 
 _NEARBY_ROWS = 30
+_FAST_DECAY = 0.07  # per day
+_MUCH_SPOILAGE = 0.3
 
 
 def find_slips(entries: Entries, items: Items, time_unit: str) -> Iterator[str]:
@@ -55,12 +58,16 @@ def _decay_slips(entries: Entries, items: Items, time_unit: str) -> Iterator[str
     plain = np.array([not unit.percent for unit in figures.units])[figures.codes]
     typed = np.nan_to_num(figures.values)
     # A rate that was worked out, such as 0.5% a day as a yearly figure, is seldom so round.
-    like_percent = plain & (typed >= 1) & (typed == typed.round(1)) & (items.demand > 0)
-    spoiling = _spoiled_share(items) > 0.5
-    if found := _first(entries, fields.DECAY_RATE, like_percent | spoiling):
+    is_round = typed == typed.round(1)
+    is_large = (typed >= 1) | (items.decay_rate / DAYS_IN[time_unit] >= _FAST_DECAY)
+    like_percent = plain & is_round & is_large & (items.demand > 0)
+    spoiled = _spoiled_share(items)
+    if found := _first(entries, fields.DECAY_RATE, like_percent | (spoiled > _MUCH_SPOILAGE)):
         item, opening = found
         period = figures.units[figures.codes[item]].period or time_unit
-        effect = ", so most of each lot would spoil" if spoiling[item] else ""
+        effect = f", so about {spoiled[item]:.0%} of each lot would spoil" * int(
+            spoiled[item] > 0.1
+        )
         advice = f"If you meant {readable(typed[item])}%, type the % sign."
         yield (
             f"{opening} is {percent(typed[item])} per {period}{effect}. "
@@ -123,11 +130,19 @@ def _percent_slips(entries: Entries) -> Iterator[str]:
 def _header_slips(entries: Entries) -> Iterator[str]:
     for field, source in entries.sources.items():
         unit = source.unit
-        unknown = [word for word in unit.remarks if word.isalpha() and word[:-1] not in unit.goods]
-        if unknown and field.kind.is_rate and not unit.period:
+        unknown = [word for word in unit.remarks if word.isalpha()]
+        could_matter = "currency" not in field.kind.parts or (
+            field.kind.is_rate and not unit.period
+        )
+        if unknown and could_matter:
             yield (
-                f"{source.place}: {listed([quoted(word) for word in unknown])} in "
-                f"{quoted(source.text)} was not understood as a unit. Check how it was read."
+                f"{source.place}: {quoted(' '.join(unknown))} in {quoted(source.text)} was "
+                "not understood as a unit, and changes nothing. Check how the column was read."
+            )
+        if group := _unit_to_the_left(entries, field):
+            yield (
+                f"{source.place}: {quoted(group)} was not applied to {quoted(source.text)}. If it "
+                "covers this column too, repeat it here."
             )
         in_minutes = unit.duration and unit.duration.unit in ("minute", "second")
         if field.kind is Kind.LINE_TIME and in_minutes:
@@ -137,14 +152,34 @@ def _header_slips(entries: Entries) -> Iterator[str]:
                 yield f"{found[1]} was read as hours and minutes. For minutes, type a plain number."
 
 
+def _unit_to_the_left(entries: Entries, field: Field) -> str:
+    """A heading such as "000s" over an earlier column, which was perhaps merged over this one."""
+    table, source = entries.table, entries.sources[field]
+    if table.grid.merged or table.start - table.top < 2 or source.unit.multiple:
+        return ""
+    top_row = table.grid.rows[table.top][: source.position + 1]
+    for column in grids.filled(top_row)[-1:]:
+        header = next((c.header for c in table.columns if c.position == column), None)
+        is_akin = header and ("currency" in header.field.kind.parts) == (
+            "currency" in field.kind.parts
+        )
+        if column < source.position and header and header.unit.multiple and is_akin:
+            return label(top_row[column]) if "multiple" in field.kind.parts else ""
+    return ""
+
+
 def _text_around(entries: Entries) -> Iterator[str]:
     """A title that names another unit, or a setting that stands where none is read."""
     table, grid = entries.table, entries.table.grid
-    above = range(max(0, table.top - _NEARBY_ROWS), table.top)
-    below = range(entries.rows[-1] + 1, min(len(grid.rows), entries.rows[-1] + _NEARBY_ROWS))
-    for row in (*above, *below):
-        for column in grids.filled(grid.rows[row])[:10]:
-            text = grid.rows[row][column]
+    span, last = column_span(table, entries.sources), entries.rows[-1]
+    rows = {
+        *range(table.top - _NEARBY_ROWS, table.top + _NEARBY_ROWS),
+        *range(last, last + _NEARBY_ROWS),
+    }
+    for row in sorted(row for row in rows if 0 <= row < len(grid.rows)):
+        is_beside = table.top <= row <= last
+        for column in grids.filled(grid.rows[row])[:50]:
+            text = None if is_beside and column in span else grid.rows[row][column]
             if not isinstance(text, str):
                 continue
             setting = match_header(text, fields.SETTINGS)
@@ -152,7 +187,7 @@ def _text_around(entries: Entries) -> Iterator[str]:
             if setting and setting.fit is Fit.EXACT:
                 if not is_blank(grids.cell_at(grid, row, column + 1)):
                     yield f"{opening} was not read. Settings belong on a sheet named Settings."
-            elif _contradicts_demand(entries, text):
+            elif not is_beside and _contradicts_demand(entries, text):
                 yield f"{opening} names a unit, but only headers and cells give units. Check them."
 
 

@@ -20,8 +20,9 @@ ERROR_TEXT = re.compile(r"#(?:N/A|NV|DIV/0!|[A-ZÄÖÜ]{3,}[!?])|Err:\d{3}|#{3,}
 
 _FIGURE_START = re.compile(r"\W*(?:[A-Z]{3}\s|(?:US|[ACR])\$\s?|(?:Rs|kr|Fr)\.?\s?)?\d")
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff"
+_EDGES = f"{_INVISIBLE} "
 _PLAIN_SIGNS = str.maketrans("−–—‐‑’‘´，．％：٫٬", "-----''',.%:.'", _INVISIBLE)
-_REMARK = re.compile(r"^[*#(†¹²]|^(?:notes?|sources?|nb|n\.b)\b|:|\.$", re.IGNORECASE)
+_NOTE = re.compile(r"^[*#(†¹²]|^(?:notes?|sources?|nb|n\.b)\b|:(?: |$)|\w{4}\.$", re.IGNORECASE)
 _LAST_DAY = 2_958_465
 
 
@@ -55,7 +56,9 @@ def holds_figure(value: Value) -> bool:
 def label(value: Value) -> str:
     """A cell as a name: what the planner sees in it."""
     if isinstance(value, str):
-        return value.strip().strip(_INVISIBLE).strip()
+        return (
+            value.strip() if value.isascii() else value.replace("\xa0", " ").strip(_EDGES).strip()
+        )
     if isinstance(value, ErrorCell):
         return value.text
     if value is None or isinstance(value, Uncalculated):
@@ -83,11 +86,13 @@ def quoted(value: Value) -> str:
     return f'"{shortened(value)}"' if isinstance(value, str) else label(value)
 
 
-def reads_as_remark(text: str) -> bool:
-    """Whether a lone piece of text is more like a note than a product's name."""
-    words = text.split()
-    wordy = len(words) >= (5 if any(map(str.isdigit, text)) else 3)
-    return wordy or bool(_REMARK.search(text))
+def is_marked_as_note(text: str) -> bool:
+    """Whether text opens or ends as a note does, and as a product's name does not."""
+    return bool(_NOTE.search(text))
+
+
+def is_wordy(text: str) -> bool:
+    return len(re.findall(r"[^\W\d]{3,}", text)) >= 3
 
 
 def is_typo(typed: str, meant: str) -> bool:

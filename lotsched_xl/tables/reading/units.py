@@ -98,7 +98,8 @@ def _with(unit: Unit, phrase: list[str], position: str) -> Unit:
             _refuse_if_meant_as_unit(word)
             unit = unit._replace(remarks=(*unit.remarks, word))
     if position == "above" and not unit.goods and phrase and unit.remarks[-1:] == (phrase[-1],):
-        unit = unit._replace(goods=phrase[-1].removesuffix("s"))  # the "vials" of "vials/h"
+        # The "vials" of "vials/h".
+        unit = unit._replace(goods=phrase[-1].removesuffix("s"), remarks=unit.remarks[:-1])
     return unit
 
 
@@ -107,7 +108,7 @@ def _with_divisor(unit: Unit, phrase: list[str]) -> Unit:
     span, rest = _take_span(phrase)
     if span:
         unit = _set(unit, "period", span)
-    elif not rest:
+    elif set(rest) <= known.FILLERS - {"product"} or rest[0] in known.CURRENCIES:
         raise UnreadableError('does not say per what. Write it as in "per week".')
     for index, word in enumerate(rest):
         count = _count(word) or known.MULTIPLES.get(word)

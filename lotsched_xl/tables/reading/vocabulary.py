@@ -73,6 +73,8 @@ MULTIPLES = {
     **dict.fromkeys(["million", "millions", "mio", "mln", "mill", "mil"], 1e6),
     **dict.fromkeys(["cent", "cents", "ct", "¢", "pence"], 0.01),
     **dict.fromkeys(["hundred", "hundreds"], 100.0),
+    **dict.fromkeys(["bp", "bps"], 1e-4),
+    **dict.fromkeys(["ppm"], 1e-6),
     **dict.fromkeys(["lakh", "lakhs"], 1e5),
     **dict.fromkeys(["billion", "billions", "bn"], 1e9),
 }
@@ -89,6 +91,12 @@ _PERIODS = "hour|day|week|month|quarter|year"
 _PHRASES = [
     (re.compile(pattern), meaning)
     for pattern, meaning in {
+        r"\bn/a\b": "na",
+        r"\bfy ?\d{2,4}(?:/\d+)?\b|\b20\d\d/\d+\b|(?<=.{3})\(\d\)$": " ",  # a year or a footnote
+        r"\b10\^3\b": " thousand ",
+        r"\b10\^6\b": " million ",
+        r"\br\$": " brl ",
+        r"(?<!\bp)/ ?a\b(?! \w)": " per year ",
         r"\bp[./] ?a\b\.?|\bpa\b|\bannual(?:ly|i[sz]ed)?\b": " per year ; ",
         r"\bp[./] ?w\b\.?|\bpw\b": " per week ",
         r"\bp[./]h\b\.?": " per hour ",
@@ -121,6 +129,7 @@ _BRACKETS = str.maketrans("[]{}_", "()() ")
 
 def words_of(text: str) -> list[str]:
     """Split into lower-case words, numbers, signs and brackets. "/wk" gives "per", "wk"."""
+    text = re.sub(r"(?<=[^\W\d]{3})[¹²³⁴]", "", text).replace("10³", "10^3").replace("10⁶", "10^6")
     text = tidy(unicodedata.normalize("NFKC", text)).translate(_BRACKETS)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\bk)(?=[A-Z]{3})", " ", text).casefold()
     for pattern, meaning in _PHRASES:

@@ -1,0 +1,153 @@
+"""Reading a header that may take two or three rows, with merged cells or a row of units."""
+
+import re
+from typing import NamedTuple
+
+from lotsched_xl.tables.cells import Grid
+from lotsched_xl.tables.reading import grids
+from lotsched_xl.tables.reading.findings import UnreadableError
+from lotsched_xl.tables.reading.headers import Fit, Header, match_header
+from lotsched_xl.tables.reading.kinds import UNSUITED, Kind
+from lotsched_xl.tables.reading.text import holds_figure, is_blank, label, tidy
+from lotsched_xl.tables.reading.units import Unit, parse_unit
+from lotsched_xl.tables.reading.vocabulary import words_of
+
+_MOST_ROWS = 3
+
+
+class Column(NamedTuple):
+    position: int
+    row: int  # where its header is
+    text: str  # its header, with the lines joined
+    header: Header | None
+
+    @property
+    def names_figures(self) -> bool:
+        return bool(
+            self.header and self.header.fit < Fit.LOOKALIKE and self.header.field.kind != Kind.TEXT
+        )
+
+
+def read_header(grid: Grid, row: int) -> tuple[int, int, list[Column]]:
+    """The first and last rows of the header that includes this row, and its columns."""
+    top = bottom = row
+    while bottom - top + 1 < _MOST_ROWS and _continues_header(grid, bottom + 1, row):
+        bottom += 1
+    while bottom - top + 1 < _MOST_ROWS and _heads_header(grid, top - 1, row):
+        top -= 1
+    rows = range(top, bottom + 1)
+    width = max(len(grid.rows[each]) for each in rows)
+    lines = {each: _header_line(grid, each, width, each < bottom) for each in rows}
+    columns = []
+    for position in range(width):
+        own = [each for each in rows if not is_blank(grids.cell_at(grid, each, position))]
+        parts = list(dict.fromkeys(lines[each][position] for each in rows if lines[each][position]))
+        text, header = _read_parts(parts, lines[row][position]) if own else ("", None)
+        columns.append(Column(position, row if row in own or not own else own[0], text, header))
+    return top, bottom, columns
+
+
+def _continues_header(grid: Grid, row: int, main_row: int) -> bool:
+    """Whether a row holds units, or the second halves of headers, and no item."""
+    if row >= len(grid.rows):
+        return False
+    meaningful = False
+    for column in grids.filled(grid.rows[row]):
+        cell, above = grid.rows[row][column], label(grids.cell_at(grid, main_row, column))
+        heading = match_header(above)
+        if _is_name(grid, main_row, column):
+            continue
+        if not isinstance(cell, str) or (holds_figure(cell) and not _is_only_unit(cell)):
+            if heading or not meaningful:
+                return False
+        elif heading:
+            meaningful = meaningful or _says_unit(cell) or _names_field(f"{above} {cell}")
+        else:
+            meaningful = meaningful or _names_field(f"{above} {cell}") or _names_field(cell)
+    return meaningful
+
+
+def _heads_header(grid: Grid, row: int, main_row: int) -> bool:
+    """Whether a row holds the first halves of headers, or names groups of them, and is no title."""
+    if row < 0:
+        return False
+    columns = grids.filled(grid.rows[row])
+    cells = [grid.rows[row][column] for column in columns]
+    if not all(isinstance(c, str) and (_is_only_unit(c) or not holds_figure(c)) for c in cells):
+        return False
+    first = grids.filled(grid.rows[main_row])[0]
+    if len(columns) == 1 and columns[0] <= first:
+        below = label(grids.cell_at(grid, main_row, columns[0]))
+        return not _names_field(below) and _names_field(f"{cells[0]} {below}")
+    is_label_and_value = columns == [first, first + 1] and not match_header(str(cells[0]))
+    return bool(columns) and not (is_label_and_value and _is_name(grid, main_row, first))
+
+
+def _is_name(grid: Grid, row: int, column: int) -> bool:
+    header = match_header(label(grids.cell_at(grid, row, column)))
+    return header is not None and header.field.kind is Kind.TEXT
+
+
+def _header_line(grid: Grid, row: int, width: int, spans: bool) -> list[str]:
+    """One row's text over each column, with a merged cell's text over all that it covers."""
+    line = [tidy(label(grids.cell_at(grid, row, column))) for column in range(width)]
+    for area in grids.merged_areas(grid):
+        if area.first_row == row and 0 <= area.first_column < width:
+            for column in range(area.first_column, min(area.last_column + 1, width)):
+                line[column] = line[area.first_column]
+    if spans and not grid.merged:  # a text file keeps only the first cell of a merged group
+        for column in range(1, width):
+            below = label(grids.cell_at(grid, row + 1, column))
+            if below and not line[column] and _spreads(line[column - 1], below):
+                line[column] = line[column - 1]
+    return line
+
+
+def _spreads(group: str, below: str) -> bool:
+    """Whether the heading of a group is needed to make sense of the next column."""
+    return not _names_field(below) and any(
+        _names_field(text) for text in (f"{group} {below}", f"{below} {group}")
+    )
+
+
+def _read_parts(parts: list[str], main: str) -> tuple[str, Header | None]:
+    """Find the name among a header's lines. The others may give its unit."""
+    readings = []
+    for length in range(len(parts), 0, -1):
+        for first in range(len(parts) - length, -1, -1):
+            name, below = parts[first : first + length], parts[first + length :]
+            if main in below and not _says_unit(main):
+                continue  # what stands above a header does not replace it
+            for words in (name, name[::-1]):
+                header = match_header(" ".join([*words, *(f"({part})" for part in below)]))
+                if header:
+                    readings.append(_with_units_above(parts[:first], words, below, header))
+    return min(readings, key=lambda reading: reading[1].fit, default=(" ".join(parts), None))
+
+
+def _with_units_above(
+    above: list[str], name: list[str], below: list[str], header: Header
+) -> tuple[str, Header]:
+    """A group's heading, such as "Per week", counts for the columns that it suits."""
+    units = [part for part in above if _says_unit(part)]
+    fuller = match_header(" ".join([*name, *(f"({part})" for part in (*units, *below))]))
+    if units and fuller and fuller.field.kind is not Kind.TEXT and UNSUITED not in fuller.fault:
+        return " ".join([*units, *name, *below]), fuller
+    return " ".join([*name, *below]), header
+
+
+def _names_field(text: str) -> bool:
+    header = match_header(text)
+    return header is not None and header.fit <= Fit.FALLBACK and header.field.kind != Kind.TEXT
+
+
+def _says_unit(text: str) -> bool:
+    try:
+        return parse_unit(words_of(text))._replace(remarks=()) != Unit()
+    except UnreadableError:
+        return True
+
+
+def _is_only_unit(text: str) -> bool:
+    """For text such as "000s" or "1/day", which begins like a figure."""
+    return bool(re.fullmatch(r"\W*(?:000'?s?\b.*|1 ?/ ?[^\W\d]+\W*)", tidy(text)))

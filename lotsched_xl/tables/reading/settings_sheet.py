@@ -1,0 +1,103 @@
+"""Finding the names and values on a Settings sheet."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lotsched_xl.tables.cells import Grid, Value
+from lotsched_xl.tables.reading import fields, grids
+from lotsched_xl.tables.reading.findings import Findings, Place
+from lotsched_xl.tables.reading.headers import Fit, match_header
+from lotsched_xl.tables.reading.text import folded, holds_figure, is_blank, label, quoted
+
+_VALUE_HEADINGS = ("value", "values", "your value", "input")
+_UNIT_HEADINGS = ("unit", "units")
+_IN_ONE_CELL = re.compile(r"([^:=]+)[:=]\s*(\S+(?: \S+)?)")
+
+
+class Pair(NamedTuple):
+    name: str
+    value: Value
+    name_place: Place | str
+    place: Place | str
+    unit: str = ""  # short text beside the value, which may be its unit
+
+
+class _Layout(NamedTuple):
+    name: int
+    value: int
+    unit: int
+    heading_rows: list[int]
+
+
+def find_pairs(grid: Grid, findings: Findings) -> Iterator[Pair]:
+    """Every row's name and value, known or not, and any known setting that stands beside them."""
+    rows = grid.rows[: grids.last_filled_row(grid) + 1]
+    filled = {index: columns for index, row in enumerate(rows) if (columns := grids.filled(row))}
+    layout = _layout(grid, filled)
+    first_heading = min(layout.heading_rows, default=-1)
+    for row, columns in filled.items():
+        pair = _pair(grid, row, layout.name, layout.value, layout.unit)
+        is_title = row < first_heading and not _is_setting(pair.name)
+        if row not in layout.heading_rows and not is_title:
+            # Under headings, the next column has a job of its own, such as showing the default.
+            beyond = None if layout.heading_rows else grids.cell_at(grid, row, layout.value + 1)
+            yield from _checked(pair, beyond, findings)
+        for column in columns:
+            is_beside = column < layout.name - 1 or column > layout.value + 1
+            if is_beside and _is_setting(label(grid.rows[row][column])):
+                yield _pair(grid, row, column, column + 1, column + 2)
+
+
+def _is_setting(name: str) -> bool:
+    header = match_header(name, fields.SETTINGS)
+    return header is not None and header.fit is Fit.EXACT
+
+
+def _pair(grid: Grid, row: int, name: int, value: int, unit: int) -> Pair:
+    after = grids.cell_at(grid, row, unit)
+    is_short = isinstance(after, str) and len(after.split()) <= 3 and not after[:1].isdigit()
+    return Pair(
+        label(grids.cell_at(grid, row, name)),
+        grids.cell_at(grid, row, value),
+        grids.place(grid, row, name),
+        grids.place(grid, row, value),
+        label(after) if is_short or after == "000s" else "",
+    )
+
+
+def _checked(pair: Pair, beyond: Value, findings: Findings) -> Iterator[Pair]:
+    """A value that stands in the wrong cell must not be taken for a blank."""
+    together = _IN_ONE_CELL.fullmatch(pair.name)
+    if not is_blank(pair.value):
+        if pair.name:
+            yield pair
+        elif holds_figure(pair.value):
+            findings.refuse(pair.place, f"{quoted(pair.value)} has no name. Type one to its left.")
+    elif together and _is_setting(together[1]):
+        yield Pair(together[1], together[2], pair.name_place, pair.name_place)
+    elif re.fullmatch(r"[\d.,% ]+", pair.name):
+        findings.refuse(pair.name_place, f"{pair.name} has no name. Put it to the right of one.")
+    elif _is_setting(pair.name) and holds_figure(beyond):
+        findings.refuse(pair.place, f"{pair.name} is blank. Move its value next to its name.")
+
+
+def _layout(grid: Grid, filled: dict[int, list[int]]) -> _Layout:
+    """Names are in the column that has most of them, and values under "Value" or next to them."""
+    votes: Counter[int] = Counter()
+    for row, columns in list(filled.items())[:200]:
+        named = (c for c in columns[:4] if match_header(label(grid.rows[row][c]), fields.SETTINGS))
+        votes.update(list(named)[:1])
+    starts = [columns[0] for columns in filled.values() if len(columns) > 1]
+    name = votes.most_common(1)[0][0] if votes else min(starts, default=0)
+    headings = {
+        row: texts
+        for row in filled
+        if set(texts := [folded(label(c)) for c in grid.rows[row][name + 1 : name + 4]])
+        & set(_VALUE_HEADINGS)
+    }
+    first = next(iter(headings.values()), [])
+    value = next((i for i, text in enumerate(first) if text in _VALUE_HEADINGS), 0)
+    unit = next((i for i, text in enumerate(first) if text in _UNIT_HEADINGS), value + 1)
+    return _Layout(name, name + 1 + value, name + 1 + unit, list(headings))
