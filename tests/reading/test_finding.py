@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -6,7 +8,8 @@ from lotsched_xl.errors import InputError
 from lotsched_xl.tables import cells
 from lotsched_xl.tables.cells import Area, Grid
 from lotsched_xl.tables.ownership import SIGNATURE
-from lotsched_xl.tables.reading import read_lazily, read_ranges, read_sheets
+from lotsched_xl.tables.reading import fields, read_lazily, read_ranges, read_sheets
+from tests.support.paths import ROOT
 from tests.support.reading import PAPER, assert_is_paper, paper_rows, refusal
 
 OTHER = paper_rows({"Item": ["X", "Y", "Z"]})
@@ -132,3 +135,9 @@ def test_any_edits_give_inputs_or_our_error(edits):
         assert read_sheets(sheets).items.demand.any()
     except InputError as error:
         assert error.problems
+
+
+def test_the_manual_names_every_column_and_setting():
+    manual = (ROOT / "docs" / "input.md").read_text(encoding="utf-8")
+    first_cells = ", ".join(re.findall(r"^\| ([^|]+) \|", manual, re.MULTILINE)).split(", ")
+    assert {field.title for field in (*fields.COLUMNS, *fields.SETTINGS)} <= set(first_cells)

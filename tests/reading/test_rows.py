@@ -30,6 +30,9 @@ LAYOUTS = {
     "signature": [HEADER, A, B, C, [], ["Updated", Date(45000)], ["Checked by", "JS"]],
     "other figures": [HEADER, A, B, C, [], ["Exchange rate:", 1.1], ["VAT", Percent(0.2)]],
     "other table": [HEADER, A, B, C, [], ["Supplier", "Phone", "Lead time"], ["X", 555, 3]],
+    "summary": [HEADER, A, B, C, ["End of report"], [], ["Total setup cost", 3800], ["Items", 3]],
+    "units after a gap": [HEADER, [], [None, "per year", "per year", "$"], A, B, C],
+    "details above": [["Plant", "North", "Period", "May"], HEADER, A, B, C],
     "page header": [HEADER, A, B, HEADER, C],
     "formulas copied down": [HEADER, A, B, C, ["", 0.0, 0.0, ""], ["", 0.0, 0.0, ""]],
     "legend": [[*HEADER, None, "Legend"], [*A, None, "Input"], B, C, [*[None] * 9, "Yearly"]],
@@ -57,8 +60,14 @@ def test_places_are_the_sheets():
 @pytest.mark.parametrize("position", range(3))
 def test_a_product_may_sound_like_a_total(name, position):
     names = [name if index == position else "ABC"[index] for index in range(3)]
-    if (name, position) != ("Max", 2):
-        assert_is_paper(read(paper_rows({"Item": names})), names)
+    assert_is_paper(read(paper_rows({"Item": names})), names)
+
+
+def test_a_product_that_sounds_like_a_total_may_share_figures_by_chance():
+    twin = ["Total Greek yoghurt", *A[1:]]
+    assert len(read([HEADER, A, twin, C]).items) == 3
+    same_line = [HEADER, A, ["B", 500.0, *A[2:]], [twin[0], 1500.0, *A[2:]]]
+    assert "could be a total or an item" in refusal(read, same_line)
 
 
 def test_a_total_is_known_by_its_formulas():
@@ -96,6 +105,11 @@ def test_a_half_filled_item_is_an_error(row, position):
         f"Items!{'C' if row[1:] == [500.0] else 'D' if row[0] is None else 'B'}{position + 1}"
         in (refusal(read, rows))
     )
+
+
+@pytest.mark.parametrize("row", [["D", 500.0], ["D", "tbd"], ["Total Greek yoghurt", 500.0]])
+def test_a_gap_does_not_make_a_half_filled_item_a_note(row):
+    assert "Items!C6" in refusal(read, [*paper_rows(), [], row])
 
 
 def test_a_first_item_with_no_figures_is_no_row_of_units():

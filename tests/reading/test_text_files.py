@@ -50,6 +50,7 @@ def test_refused_cases(case, words):
     [
         TEXT.replace("\n", "\r\n"),
         TEXT.replace("\n", "\r"),
+        pytest.param(TEXT + ",,,,,,,\r\n" * 400_000, id="empty rows"),
         TEXT.replace(",", "\t"),
         TEXT.replace(",", " | "),
         TEXT.replace(",", ";").replace(".", ","),
@@ -114,9 +115,9 @@ def test_broken_files(read, content, words):
         read(content)
 
 
-@pytest.mark.parametrize("limit", ["MAX_CELLS", "MAX_TEXT_BYTES"])
+@pytest.mark.parametrize("limit", ["MAX_CELLS", "MAX_TEXT_BYTES", "MAX_TEXT_ROWS"])
 def test_limits(read, monkeypatch, limit):
-    monkeypatch.setattr(text_file, limit, 10)
+    monkeypatch.setattr(text_file, limit, 2)
     with pytest.raises(FileError, match="past the limit"):
         read(TEXT)
 

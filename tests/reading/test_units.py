@@ -202,6 +202,11 @@ def test_slips_get_a_warning(columns, words):
     assert said(read(paper_rows(columns)).warnings, words)
 
 
+def test_a_column_of_time_units_is_not_ignored_in_silence():
+    assert_is_paper(read(paper_rows({"Unit": ["kg", "case", "each"]})))
+    assert "Items!I1" in refusal(read, paper_rows({"Unit": ["cases/week"] * 3}))
+
+
 def test_a_title_that_names_another_unit_gets_a_warning():
     assert said(read([["Weekly figures"], [], *paper_rows()]).warnings, "Items!A1")
     assert read([["Annual figures"], [], *paper_rows()]).warnings == []

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from lotsched_xl.files.package import Package, read_bytes
+from lotsched_xl.files.package import Package
 from lotsched_xl.files.reading.text_file import read_text_file
 from lotsched_xl.files.reading.workbook_file import WorkbookFile
 from lotsched_xl.tables.inputs import Inputs
@@ -47,6 +47,6 @@ def read_file(
         return read_lazily(WorkbookFile(Package(path)).sheets(), overrides=settings, table=table)
     named = [name for name in settings if name.strip().lower() == "encoding"]
     encoding = settings.pop(named[-1]).strip() if named else ""
-    grid, guess = read_text_file(read_bytes(path), path.name, encoding)
+    grid, guess = read_text_file(path, encoding)
     inputs = read_sheets([grid], overrides=settings, table=table)
     return replace(inputs, notes=[*inputs.notes, guess]) if guess else inputs

@@ -20,7 +20,7 @@ from lotsched_xl.tables.cells import (
     parse_area,
 )
 
-_SUMS = re.compile("SUM|SUBTOTAL|AGGREGATE|AVERAGE")
+SUMMING_CALL = r"(?:SUM|SUBTOTAL|AGGREGATE|AVERAGE)\("
 _ISO_DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -99,7 +99,7 @@ class SheetCells:
         self, row: int, column: int, formula: str, reach: str, kind: str, text: str | None
     ) -> None:
         """`reach` is the range of an array formula, and `text` the stored result."""
-        if _SUMS.search(formula):
+        if re.search(SUMMING_CALL, formula):
             self._formulas[row, column] = formula
         missing = text is None or (not text.strip() and kind not in ("str", "inlineStr"))
         if missing or (self._stores_placeholders and text == "0" and kind in ("", "n")):
@@ -141,7 +141,10 @@ class SheetCells:
 
     def _count(self, cells: int) -> None:
         self._size += cells
-        if self._size > MAX_CELLS:
+        self.check_size(self._size)
+
+    def check_size(self, cells: int) -> None:
+        if cells > MAX_CELLS:
             raise FileError(
                 f'The sheet "{self._title}" of {self._package.name} spans more than {MAX_CELLS:,} '
                 'cells, which is the limit. Put the items alone on a sheet named "Items".'

@@ -2,14 +2,14 @@
 
 A long table is thousands of rows that differ only in their values. One such row is turned into a
 pattern, which lifts the values out of the others, and they are converted a column at a time. Every
-row that does not fit goes through the parser, so the two ways always agree.
+row that does not fit goes through the parser.
 """
 
 import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from lotsched_xl.files.reading.sheet_cells import SheetCells
+from lotsched_xl.files.reading.sheet_cells import SUMMING_CALL, SheetCells
 from lotsched_xl.files.reading.sheet_parser import SheetParser
 from lotsched_xl.files.xml_text import unescape
 from lotsched_xl.tables.cells import Value, column_number
@@ -25,10 +25,11 @@ _CELL = re.compile(
     r"(?P<formula><f[ >][^<]*(?:</f>|(?<=/>)))?"
     r'(?P<open><v>|<is><t>|<is><t xml:space="preserve">)[^<]+(?P<close></v>|</t></is>)</c>)'
 )
+_ALONG_ROW = r"\$?[A-Z]+\1:\$?[A-Z]+\1\)"
 # A formula with a result that says nothing more: it neither sums rows nor fills a range.
 _PLAIN_FORMULA = (
     r'<f(?: (?:t="shared"|aca="false"|ca="1"|si="\d+"|ref="[\w:]+"))*'
-    r"(?:/>|>(?![^<]*(?:SUM|SUBTOTAL|AGGREGATE|AVERAGE))[^<]*</f>)"
+    rf"(?:/>|>(?![^<]*{SUMMING_CALL}(?!{_ALONG_ROW}))[^<]*</f>)"
 )
 
 
@@ -46,6 +47,7 @@ class _Shape(NamedTuple):
 
 def read_sheet_xml(xml: bytes, cells: SheetCells, *, whole: bool) -> None:
     """`whole` is False for the start of a sheet. Raises ValueError for broken XML."""
+    cells.check_size(xml.count(b"</c>"))
     parser = SheetParser(cells)
     start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
     # Rows can be told by their tags alone only where nothing can hide or fake a tag.

@@ -7,10 +7,12 @@ import io
 import itertools
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from lotsched_xl.errors import FileError
-from lotsched_xl.files.reading.limits import MAX_CELLS, MAX_TEXT_BYTES
-from lotsched_xl.tables.cells import LAST_ROW, Grid
+from lotsched_xl.files.package import read_bytes
+from lotsched_xl.files.reading.limits import MAX_CELLS, MAX_TEXT_BYTES, MAX_TEXT_ROWS
+from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.reading.headers import match_header
 
 _SEPARATORS = ",;\t|"
@@ -32,11 +34,13 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORE
 _SAVE_AS = 'Save it from the spreadsheet as .xlsx or as "CSV UTF-8".'
 
 
-def read_text_file(data: bytes, name: str, encoding: str = "") -> tuple[Grid, str]:
+def read_text_file(path: Path, encoding: str = "") -> tuple[Grid, str]:
     """The file's cells, all as text, and a note if its encoding had to be guessed."""
-    if len(data) > MAX_TEXT_BYTES:
-        raise _too_large(name, f"{MAX_TEXT_BYTES / 1e6:,.0f} MB")
-    text, note = _decode(data, name, encoding)
+    name = path.name
+    with contextlib.suppress(OSError):  # read_bytes says what is wrong
+        if path.stat().st_size > MAX_TEXT_BYTES:
+            raise _too_large(name, f"{MAX_TEXT_BYTES / 1e6:,.0f} MB")
+    text, note = _decode(read_bytes(path), name, encoding)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if not text.strip():
         raise FileError(f"{name} is empty. Save or download it again.")
@@ -45,12 +49,19 @@ def read_text_file(data: bytes, name: str, encoding: str = "") -> tuple[Grid, st
     declared = _DECLARED_SEPARATOR.match(text)
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared and declared[1] != '"' else _choose_separator(text)
-    if text.count(separator) > MAX_CELLS or max(map(text.count, "\r\n")) > LAST_ROW + 1:
-        raise _too_large(name, f"{LAST_ROW + 1:,} rows and {MAX_CELLS:,} cells")
+    text = _without_empty_end(text, separator)
+    if text.count(separator) > MAX_CELLS or max(map(text.count, "\r\n")) > MAX_TEXT_ROWS:
+        raise _too_large(name, f"{MAX_TEXT_ROWS:,} rows and {MAX_CELLS:,} cells")
     rows = _split(text, separator, name)
     if '="' in text:  # ="007" is how exports keep leading zeros
         rows = [[re.sub(r'^="(.*)"$', r"\1", cell) for cell in row] for row in rows]
     return Grid("", rows, separator=separator), note
+
+
+def _without_empty_end(text: str, separator: str) -> str:
+    """Spreadsheets save a row of separators for each row that was ever formatted."""
+    line_end = re.compile("[\r\n]").search(text, len(text.rstrip(f"{separator} \r\n")))
+    return text[: line_end.end()] if line_end else text
 
 
 def _too_large(name: str, limit: str) -> FileError:
@@ -98,7 +109,7 @@ def _unmarked_utf16(data: bytes) -> str:
 
 
 def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline="")
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 

@@ -13,9 +13,11 @@ from lotsched_xl.tables.reading.header_rows import Column
 from lotsched_xl.tables.reading.headers import Fit, Header
 from lotsched_xl.tables.reading.kinds import Kind
 from lotsched_xl.tables.reading.tables import Table
-from lotsched_xl.tables.reading.text import folded, holds_figure, is_blank, nearest, quoted
+from lotsched_xl.tables.reading.text import folded, holds_figure, is_blank, label, nearest, quoted
 from lotsched_xl.tables.reading.units import Unit
+from lotsched_xl.tables.reading.vocabulary import TIMES, words_of
 
+_UNIT_WORDS = {"unit", "units", "uom", "per", "period", "basis", "frequency"}
 _TO_IGNORE = "To leave the column out, list it in the Ignore columns setting."
 
 
@@ -56,6 +58,8 @@ def assign_columns(table: Table, ignore: Sequence[str], findings: Findings) -> A
     )
     _check_unread(table, [column for column in spare if column.position not in left_out], findings)
     _refuse_missing(table, assignment, findings)
+    if fields.DEMAND in assignment.sources and not assignment.sources[fields.DEMAND].unit.period:
+        _refuse_unit_columns(table, [c for c in spare if c.position not in left_out], findings)
     return assignment
 
 
@@ -182,6 +186,21 @@ def _check_unread(table: Table, spare: list[Column], findings: Findings) -> None
             findings.refuse(_place(table, column), f"the header{fault}")
         elif column.position > first_named:
             findings.warn(f"Column {_letter(table, column)} has figures but no header: not read.")
+
+
+def _refuse_unit_columns(table: Table, spare: list[Column], findings: Findings) -> None:
+    """Ignoring a column that says "per week" of a bare Demand would make the demand yearly."""
+    for column in spare:
+        words = set(words_of(column.text))
+        if words & _UNIT_WORDS and words <= {*_UNIT_WORDS, "demand", "time", "rate", "of"}:
+            cells = grids.column_of(table.body[:20], column.position)
+            if any(TIMES.keys() & words_of(label(cell)) for cell in cells):
+                findings.refuse(
+                    _place(table, column),
+                    f"{quoted(column.text)} holds units of time, which are read only from headers "
+                    'and figures. Put the unit in the header, as in "Demand (per week)". '
+                    f"{_TO_IGNORE}",
+                )
 
 
 def _refuse_missing(table: Table, assignment: Assignment, findings: Findings) -> None:

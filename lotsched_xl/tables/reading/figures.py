@@ -183,12 +183,11 @@ def _read_number(number: float, kind: Kind, header: Unit) -> Figure:
 
 
 def _label_unit(label: str, kind: Kind) -> Unit | None:
-    """The time or percent sign that a number format shows. Other labels are only decoration."""
+    """The unit that a number format shows. A currency, or any other label, is only decoration."""
     try:
-        unit = _cell_unit(label, kind)
+        return _cell_unit(label, kind)._replace(currency="")
     except UnreadableError:
         return None
-    return Unit(percent=unit.percent, duration=unit.duration, period=unit.period)
 
 
 def _read_text(text: str, kind: Kind, header: Unit, mark: str | None) -> Figure:

@@ -31,8 +31,11 @@ class Column(NamedTuple):
 def read_header(grid: Grid, row: int) -> tuple[int, int, list[Column]]:
     """The first and last rows of the header that includes this row, and its columns."""
     top = bottom = row
-    while bottom - top + 1 < _MOST_ROWS and _continues_header(grid, bottom + 1, row):
-        bottom += 1
+    for below in range(row + 1, min(row + _MOST_ROWS, len(grid.rows))):
+        if _continues_header(grid, below, row):
+            bottom = below
+        elif grids.filled(grid.rows[below]):
+            break
     while bottom - top + 1 < _MOST_ROWS and _heads_header(grid, top - 1, row):
         top -= 1
     rows = range(top, bottom + 1)
@@ -49,8 +52,6 @@ def read_header(grid: Grid, row: int) -> tuple[int, int, list[Column]]:
 
 def _continues_header(grid: Grid, row: int, main_row: int) -> bool:
     """Whether a row holds units, or the second halves of headers, and no item."""
-    if row >= len(grid.rows):
-        return False
     meaningful = False
     for column in grids.filled(grid.rows[row]):
         cell, above = grid.rows[row][column], label(grids.cell_at(grid, main_row, column))
@@ -142,10 +143,11 @@ def _names_field(text: str) -> bool:
 
 
 def _says_unit(text: str) -> bool:
+    words = words_of(text)
     try:
-        return parse_unit(words_of(text))._replace(remarks=()) != Unit()
+        return parse_unit(words)._replace(remarks=()) != Unit()
     except UnreadableError:
-        return True
+        return "per" in words or words == ["m"] or "(" in words
 
 
 def _is_only_unit(text: str) -> bool:

@@ -51,6 +51,8 @@ def fitted(unit: Unit, kind: Kind) -> Unit:
         unit = unit._replace(period=span, duration=None)  # as in "Demand (week)"
     if "per_goods" in kind.parts and "goods" not in kind.parts and not unit.per_goods:
         unit = unit._replace(per_goods=unit.goods, goods="")  # as in "Unit cost (kg)"
+    if kind is Kind.HOLDING_COST and unit.percent:
+        raise UnreadableError('is a share. Give it in a column headed "Holding rate (% per year)".')
     if "percent" in kind.parts:
         unit = _as_share(unit)
     for part, absent in Unit._field_defaults.items():

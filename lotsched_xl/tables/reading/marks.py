@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from lotsched_xl.model.items import LARGEST_FIGURE
 from lotsched_xl.tables.cells import Value
 from lotsched_xl.tables.reading.findings import Findings
 from lotsched_xl.tables.reading.numbers import MARK_NAMES, parse_number
@@ -62,7 +63,7 @@ def _mark_by_size(columns: Sequence[Sequence[Value]]) -> str | None:
             if isinstance(cell, str) and (match := _TWO_WAYS.search(cell)):
                 doubtful.add(match[0])
             elif isinstance(cell, float | int) or (isinstance(cell, str) and cell.isdecimal()):
-                sure.append(float(cell))
+                sure.append(float(cell) if isinstance(cell, str) else min(cell, LARGEST_FIGURE))
         if doubtful and any(sure):
             low, high = min(filter(None, sure)) / 20, max(sure) * 20
             tested = True

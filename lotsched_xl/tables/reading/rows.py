@@ -1,5 +1,6 @@
 """The rows under a table's header, and telling its items from blank rows, headings and notes."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from lotsched_xl.phrases import listed
@@ -20,6 +21,8 @@ from lotsched_xl.tables.reading.text import (
     quoted,
 )
 
+_SUMMARY = re.compile(r"(?i)(?:(total|average|sum of)|number of|no\. of|count of) ")
+
 
 class Body:
     """Rows count from the first under the header, and columns from the grid's first."""
@@ -29,7 +32,9 @@ class Body:
         self.figure_columns = [s.position for f, s in sources.items() if f.kind is not Kind.TEXT]
         self.label_columns = [s.position for f, s in sources.items() if f.kind is Kind.TEXT]
         self.needed_columns = [sources[f].position for f in fields.REQUIRED if f in sources]
-        self.name_column = sources[fields.ITEM].position if fields.ITEM in sources else None
+        names = sources.get(fields.ITEM)
+        has_names = names and any(grids.column_of(self.rows, names.position))
+        self.name_column = names.position if names and has_names else None
         self.first_sheet_row = table.grid.first_row + table.start
         self._last_column = column_span(table, sources)[-1]
 
@@ -67,7 +72,7 @@ def rows_with_figures(body: Body, findings: Findings) -> list[int]:
         row
         for column in body.needed_columns[:2]
         for row, cell in enumerate(grids.column_of(body.rows, column))
-        if not (cell if type(cell) is float else type(cell) is str and "1" <= cell < ":")
+        if not ("1" <= cell < ":" if type(cell) is str else cell and type(cell) in (float, int))
     }
     end = _start_of_footer(body)
     sorter = _Sorter(body)
@@ -85,16 +90,26 @@ def _start_of_footer(body: Body) -> int:
     count = len(body.rows)
     last_full = next((row for row in reversed(range(count)) if body.is_full(row)), count)
     for row in range(last_full + 2, count):
-        cells = body.filled(row)
-        if not cells or body.filled(row - 1):
-            continue
-        first = label(cells[0])
-        setting = match_header(first, fields.SETTINGS)
-        words = [cell for c in body.figure_columns if not is_blank(cell := body.cell(row, c))]
-        is_header = words and len(set(words)) == len(words) and not any(map(holds_figure, cells))
-        if is_header or (setting and setting.fit is Fit.EXACT) or first.endswith(":"):
+        if body.filled(row) and not body.filled(row - 1) and _opens_footer(body, row):
             return row
     return count
+
+
+def _opens_footer(body: Body, row: int) -> bool:
+    cells = body.filled(row)
+    first = label(cells[0])
+    setting = match_header(first, fields.SETTINGS)
+    if (setting and setting.fit is Fit.EXACT) or first.endswith(":"):
+        return True
+    if summary := _SUMMARY.match(first):
+        return not summary[1] or match_header(first[summary.end() :]) is not None
+    words = [cell for c in body.figure_columns if not is_blank(cell := body.cell(row, c))]
+    is_header = len(set(words)) == len(words) and not any(map(holds_figure, cells))
+    return bool(words) and is_header and not any(map(_is_placeholder, words))
+
+
+def _is_placeholder(cell: Value) -> bool:
+    return bool(re.fullmatch(r"(?i)tb[acd]|n/?a|\?+|x+", label(cell)))
 
 
 class _Sorter:
@@ -106,6 +121,11 @@ class _Sorter:
         self._first_entry = next(filter(body.has_figures, range(len(body.rows))), 0)
         # A table whose first row is a heading will have more of them.
         self._has_headings = bool(body.filled(self._first_entry - 1))
+        self._merged_across = {
+            area.first_row - body.table.start
+            for area in grids.merged_areas(body.table.grid)
+            if area.last_column > area.first_column
+        }
         self.notes: list[int] = []
         self.like_items: list[int] = []
 
@@ -124,20 +144,20 @@ class _Sorter:
         elif any(is_same_row(body.rows[row], header) for header in self._headers):
             return False
         else:
-            is_entry = any(map(str.isalnum, name)) and self._is_unfinished(row, name, len(cells))
+            is_entry = any(map(str.isalnum, name)) and self._is_unfinished(row, name, cells)
         if not is_entry:
             self.notes.append(row)
         return is_entry
 
-    def _is_unfinished(self, row: int, name: str, words_for_figures: int) -> bool:
+    def _is_unfinished(self, row: int, name: str, words_for_figures: list[Value]) -> bool:
         """Whether a row with a name and no figure is an item, rather than a heading or a note."""
         body = self._body
         name_above = label(body.cell(row - 1, body.name_column))
         after_item = body.has_figures(row - 1) and "total" not in name_above.lower()
         before_item = body.has_figures(row + 1)
-        if words_for_figures > 2:
+        if len(words_for_figures) > 2 or any(map(_is_placeholder, words_for_figures)):
             return True
-        if is_marked_as_note(name) or self._is_merged_across(row):
+        if is_marked_as_note(name) or row in self._merged_across:
             return False
         if words_for_figures:
             return after_item or before_item
@@ -149,13 +169,6 @@ class _Sorter:
             self.like_items.append(row)
             return False
         return True
-
-    def _is_merged_across(self, row: int) -> bool:
-        table = self._body.table
-        return any(
-            area.first_row == table.start + row and area.last_column > area.first_column
-            for area in grids.merged_areas(table.grid)
-        )
 
 
 def _is_remark(text: str) -> bool:

@@ -113,7 +113,7 @@ def _could_be_header(row: Sequence[Value]) -> bool:
 
 
 def _is_item_of(table: Table, row: int) -> bool:
-    """Such as "Concentrate", which has "rate" in it. Another header may stand beside an item."""
+    """Whether a row that sounds like a header, as "Concentrate" does, is only an item."""
     cells = (grids.cell_at(table.grid, row, c.position) for c in table.columns if c.names_figures)
     return all(map(holds_figure, itertools.islice(cells, 2))) and (
         len(table.grid.rows[row]) <= table.columns[-1].position + 2

@@ -22,7 +22,10 @@ _FIGURE_START = re.compile(r"\W*(?:[A-Z]{3}\s|(?:US|[ACR])\$\s?|(?:Rs|kr|Fr)\.?\
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff"
 _EDGES = f"{_INVISIBLE} "
 _PLAIN_SIGNS = str.maketrans("−–—‐‑’‘´，．％：٫٬", "-----''',.%:.'", _INVISIBLE)
-_NOTE = re.compile(r"^[*#(†¹²]|^(?:notes?|sources?|nb|n\.b)\b|:(?: |$)|\w{4}\.$", re.IGNORECASE)
+_NOTE = re.compile(
+    r"^[*#(†¹²]|^(?:notes?|sources?|nb|n\.b|end of|page \d+|printed|generated)\b|:(?: |$)|\w{4}\.$",
+    re.IGNORECASE,
+)
 _LAST_DAY = 2_958_465
 
 

@@ -3,7 +3,7 @@
 import bisect
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,7 @@ _STATISTIC = r"average|avg|mean|median|min(?:imum)?|max(?:imum)?|count"
 _ONLY_TOTAL = re.compile(rf"\W*(?:{_TOTAL}|average|avg|σ|∑)\W*|(?:sub[- ]?|grand )total\b.*")
 _ONLY_STATISTIC = re.compile(rf"\W*(?:{_STATISTIC})\W*")
 _MENTIONS_TOTAL = re.compile(rf"\b(?:{_TOTAL}|average|all|overall|ergebnis|σ)\b|∑")
-_HINT = re.compile(r"tota|sum|gesamt|av[eg]|me[ad]|m[ia][nx]|count|all|ergebnis|[σ∑]")
+_HINT = re.compile(rf"\b(?:{_TOTAL}|{_STATISTIC}|all|overall|ergebnis|σ)\b|∑")
 _ROUNDING = 0.005
 
 
@@ -28,8 +28,9 @@ def without_totals(
     body: Body, rows: Sequence[int], figures: Sequence[Floats], findings: Findings
 ) -> list[int]:
     """The positions in `rows` of the items. `figures` has the demand, then other needed columns."""
-    judge = _Judge(body, _Sums(figures), findings)
-    suspects = {*_labelled_or_summed(body, rows), *judge.sums.running_totals(), len(rows) - 1}
+    labelled = _labelled_or_summed(body, rows)
+    judge = _Judge(body, _Sums(figures), [rows[position] for position in labelled], findings)
+    suspects = {*labelled, *judge.sums.running_totals(), len(rows) - 1}
     totals = [position for position in sorted(suspects) if judge.is_total(rows[position], position)]
     if totals:
         findings.note(f"Skipped as totals: {body.describe([rows[at] for at in totals])}.")
@@ -57,10 +58,13 @@ def _labelled_or_summed(body: Body, rows: Sequence[int]) -> list[int]:
     return [at for at, row in positions if at < len(rows) and rows[at] == row]
 
 
-class _Match(NamedTuple):
-    demand: bool = False  # is the sum of the items above
-    loosely: bool = False  # and each other figure is their sum or their average, or is blank
-    wholly: bool = False  # and each other figure is their sum
+class _Match(IntEnum):
+    """How far a row adds up the items above it."""
+
+    NONE = 0
+    DEMAND = 1
+    WITH_AVERAGES = 2  # each other figure is their sum or their average
+    WHOLE = 3  # each other figure is their sum, or is blank
 
 
 class _Sums:
@@ -92,21 +96,25 @@ class _Sums:
         if self._totals and position - self._totals[-1] <= 5000:
             group = self._items[:, self._totals[-1] + 1 : position]
             groups.append((group.sum(axis=1), group.shape[1]))
-        best = _Match()
+        best = _Match.NONE
         for sums, count in groups:
             if count >= fewest and _near(own[0], sums[0]):
-                summed = _near(own, sums)
-                loosely = summed | _near(own, sums / count) | np.isnan(own)
-                best = max(best, _Match(True, bool(loosely.all()), bool(summed.all())))
+                summed = _near(own, sums) | np.isnan(own) | ((own == 0) & (sums == 0))
+                averaged = summed | _near(own, sums / count)
+                best = max(best, _Match(1 + int(averaged.all()) + int(summed.all())))
         return best
 
     def is_statistic(self, position: int) -> bool:
-        """Whether the demand is the mean, median, least, greatest or count of the items above."""
-        above = np.delete(self._items[0, :position], self._totals)
-        if len(above) < 2:
+        """Whether the row has the means, medians, least, greatest or count of the items above."""
+        above, own = (
+            np.delete(self._items[:, :position], self._totals, 1),
+            self._values[:, position],
+        )
+        if above.shape[1] < 2:
             return False
-        statistics = [above.mean(), np.median(above), above.min(), above.max(), len(above)]
-        return bool(_near(self._values[0, position], np.array(statistics)).any())
+        statistics = [each(above, axis=1) for each in (np.mean, np.median, np.min, np.max)]
+        statistics.append(np.full(len(own), float(above.shape[1])))
+        return any((_near(own, statistic) | np.isnan(own)).all() for statistic in statistics)
 
     def is_sum_of_all(self, position: int) -> bool:
         """As a total above the items is."""
@@ -123,9 +131,10 @@ def _near(value: Floats, target: Floats) -> NDArray[np.bool_]:
 
 
 class _Judge:
-    def __init__(self, body: Body, sums: _Sums, findings: Findings) -> None:
+    def __init__(self, body: Body, sums: _Sums, suspects: list[int], findings: Findings) -> None:
         self._body, self.sums, self._findings = body, sums, findings
         self._label_columns = sorted(_label_columns(body))
+        self._has_subtotals = sum(map(self._mentions_total, suspects)) > 1
 
     def is_total(self, row: int, position: int) -> bool:
         if is_total := self._decide(row, position):
@@ -136,20 +145,28 @@ class _Judge:
         body, labels = self._body, self._labels(row)
         partial = not body.is_full(row)
         unnamed = body.name_column is not None and is_blank(body.cell(row, body.name_column))
-        mentions = any(map(_MENTIONS_TOTAL.search, labels))
+        mentions = self._mentions_total(row)
         formulas = sum(self._sums_its_column(row, column) for column in body.figure_columns)
         if formulas > 1 or (formulas and (unnamed or mentions or partial)):
             return True
-        match = self.sums.match(position, fewest=1 if mentions else 2)
+        ends_as_total = any(text.endswith("total") for text in labels)
+        # The total of one item looks just like a second item with the same figures.
+        is_likely = partial or self._has_subtotals or ends_as_total
+        match = self.sums.match(position, fewest=1 if mentions and is_likely else 2)
         if any(map(_ONLY_STATISTIC.fullmatch, labels)) and self.sums.is_statistic(position):
             return True
         if any(map(_ONLY_TOTAL.fullmatch, labels)):
-            if not (partial or match.demand or self.sums.is_sum_of_all(position)):
+            if not (partial or match or self.sums.is_sum_of_all(position)):
                 self._doubt_total(row, position)
             return True
-        if (mentions or unnamed) and match.demand and (match.loosely or partial):
-            return True
-        if match.wholly or (match.demand and (mentions or unnamed)):
+        if (mentions or unnamed) and match:
+            if partial or match is _Match.WHOLE:
+                return True
+            if match is _Match.WITH_AVERAGES:
+                if not (unnamed or ends_as_total):
+                    self._refuse(row, 'could be a total or an item. Name it "Total", or rename it.')
+                return True
+        if match is _Match.WHOLE or (match and (mentions or unnamed)):
             self._findings.warn(
                 f"The demand in {body.describe([row])} is the sum of those above, but it was read "
                 'as an item. If it is a total, name it "Total".'
@@ -164,9 +181,15 @@ class _Judge:
                 f"Skipped: {body.describe([row])} {fault}. If it is an item, give it a longer name."
             )
         else:
-            place = grids.place(body.table.grid, body.table.start + row, body.needed_columns[0])
-            text = f"{body.describe([row])} {fault}. Correct it, or give an item a longer name."
-            self._findings.refuse(place, text)
+            self._refuse(row, f"{fault}. Correct it, or give an item a longer name.")
+
+    def _refuse(self, row: int, text: str) -> None:
+        body = self._body
+        place = grids.place(body.table.grid, body.table.start + row, body.needed_columns[0])
+        self._findings.refuse(place, f"{body.describe([row])} {text}")
+
+    def _mentions_total(self, row: int) -> bool:
+        return any(map(_MENTIONS_TOTAL.search, self._labels(row)))
 
     def _labels(self, row: int) -> list[str]:
         """The text that could mark a row as a total: its name, or else any other label."""
