@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeAlias, TypeVar
 
@@ -20,6 +21,7 @@ from lotsched_xl.model.optimality import Optimality
 from lotsched_xl.model.sensitivity import sensitivity
 from lotsched_xl.planning.plan import Outcome, Plan
 from lotsched_xl.planning.planner import make_plan
+from lotsched_xl.planning.plant import MOST_ITEMS_MIXED
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Plain
@@ -68,6 +70,15 @@ class Plant:
             raise NoAnswerError(self.outcome.answer)
         return self.outcome.plan
 
+    def quickest_outcome(self) -> Outcome:
+        """Tells if there is a plan. Mixed has one wherever common has, so it need not search."""
+        items, settings = self.inputs.items, self.inputs.settings
+        if settings.policy == "mixed" and len(self.lots) <= MOST_ITEMS_MIXED:
+            common = make_plan(items, replace(settings, policy="common"))
+            if common.plan:
+                return replace(common, advice=())
+        return self.outcome
+
     def cycle(self, given: Grid | None) -> float:
         """The user's own cycle, or else T*."""
         own = arguments.duration("cycle", given, self.inputs.settings.time_unit)
@@ -112,7 +123,7 @@ def _f(plant: Plant, cycle: Grid | None = None) -> float:
     time = arguments.duration("cycle", cycle, plant.inputs.settings.time_unit)
     if time is None or time < 0:
         raise InputError("cycle must be a number of at least 0.")
-    return plant.f.careful(time)
+    return plant.f(time)
 
 
 def _iterations(plant: Plant, method: Grid | None = None) -> Rows:
@@ -167,8 +178,9 @@ def _check(plant: Plant) -> str:
     except Exception as error:
         return notice_of(error).text
     try:
-        outcome = plant.outcome
+        outcome = plant.quickest_outcome()
         faults = [] if outcome.plan else [outcome.answer, *outcome.advice]
+        warnings = [*warnings, *(outcome.advice if outcome.plan else ())]
     except Exception as error:
         faults = [notice_of(error).text]
     if not (warnings or faults):

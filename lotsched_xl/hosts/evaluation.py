@@ -53,6 +53,7 @@ class Cache:
         return value
 
 
+_FINGERPRINTS = Cache(most_entries=64, most_cells=1_000_000)
 _PLANTS = Cache(most_entries=64, most_cells=2_000_000)
 _RESULTS = Cache(most_entries=4096, most_cells=1_000_000)
 
@@ -73,8 +74,8 @@ def evaluate(name: str, arguments: Sequence[Given]) -> Table | Failure:
 
 def forget() -> None:
     """Empty the caches."""
-    _PLANTS.clear()
-    _RESULTS.clear()
+    for cache in (_FINGERPRINTS, _PLANTS, _RESULTS):
+        cache.clear()
 
 
 def _as_cells(value: Given) -> Cells | None:
@@ -86,8 +87,13 @@ def _as_cells(value: Given) -> Cells | None:
 
 
 def _fingerprint(cells: Cells) -> bytes:
-    # Python's own hash and == take TRUE for 1. Version 2 ignores which objects are shared.
-    return hashlib.sha256(marshal.dumps(cast(Any, tuple(cells)), 2)).digest()
+    """A digest of the values and their types, since Python's own == takes TRUE for 1."""
+    fields: Any = tuple(cells)
+    # Marshal's version 4 is twice as fast, but only version 2 ignores which objects are shared.
+    quick = marshal.dumps(fields, 4)
+    return _FINGERPRINTS.get(
+        quick, lambda: (hashlib.sha256(marshal.dumps(fields, 2)).digest(), _size([cells]))
+    )
 
 
 def _answer(formula: Formula, given: dict[str, Cells], keys: dict[str, bytes]) -> Table | Failure:
@@ -98,8 +104,7 @@ def _answer(formula: Formula, given: dict[str, Cells], keys: dict[str, bytes]) -
     if tables:
         ranges = {name: cells for name, cells in given.items() if name in tables}
         key = tuple((name, keys[name]) for name in ranges)
-        size = sum(len(row) for cells in ranges.values() for row in cells.rows)
-        values["plant"] = _PLANTS.get(key, lambda: (Plant(ranges), size))
+        values["plant"] = _PLANTS.get(key, lambda: (Plant(ranges), _size(ranges.values())))
     try:
         # A cycle of 1e300 overflows; what comes of it is caught as not finite.
         with np.errstate(all="ignore"):
@@ -110,6 +115,10 @@ def _answer(formula: Formula, given: dict[str, Cells], keys: dict[str, bytes]) -
         return Failure("#NUM!", str(error))
     except Exception as error:
         return Failure("#VALUE!", notice_of(error).text)
+
+
+def _size(ranges: Iterable[Cells]) -> int:
+    return sum(sum(map(len, cells.rows)) for cells in ranges)
 
 
 def _sized(result: Table | Failure) -> tuple[Table | Failure, int]:

@@ -101,8 +101,8 @@ _RULES: list[Sequence[str]] = [
     (
         "Speed",
         "Formulas on the same ranges share one reading and one solution. Only the plan's three "
-        "formulas and `LOTSCHED_CHECK` run the planner, which under `Policy = mixed` searches "
-        "again after each edit.",
+        "formulas and `LOTSCHED_CHECK` run the planner. Under `Policy = mixed`, the plan's "
+        "formulas search again after each edit.",
     ),
 ]
 

@@ -1,5 +1,6 @@
 """Building lotsched.xlam from the empty add-in that comes with xlwings."""
 
+import re
 import struct
 import tempfile
 from importlib import metadata
@@ -42,11 +43,12 @@ def _replace_modules(addin: ExcelFile, modules: dict[str, str]) -> None:
         project.delete_module(unused)
     for name, code in modules.items():
         if name in project.module_names():
-            addin.set_module(name, code.replace("\n", "\r\n"))
+            addin.set_module(name, code)
         else:
-            project.add_module(name, code.replace("\n", "\r\n"))
-    # Excel would run any compiled code that is left, in place of the source.
+            project.add_module(name, code)
     for module in project.modules:
+        module.source = re.sub("\r?\n", "\r\n", module.source)
+        # Excel would run any compiled code that is left, in place of the source.
         module.dirty = True
 
 

@@ -1,10 +1,10 @@
 """The ribbon's buttons. On macOS, each press runs this module as a program."""
 
+import os
 import shutil
 import subprocess
 import sys
 import time
-import webbrowser
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -80,7 +80,7 @@ def new_workbook(app: xw.App) -> str:
 
 def _work(app: xw.App, action: str, book_name: str, template: str) -> Notice | None:
     if action == "help":
-        webbrowser.open(actions.help_page().as_uri())
+        _browse(actions.help_page())
     elif action == "new":
         new_workbook(app)
     elif not book_name:
@@ -112,6 +112,14 @@ def _open(app: xw.App, path: Path) -> None:
         subprocess.run(["/usr/bin/open", "-b", "com.microsoft.Excel", path], check=True)
     else:
         app.books.open(path)
+
+
+def _browse(page: Path) -> None:
+    # On Windows, a browser that Python started itself would be ended along with Excel.
+    explorer = Path(os.environ.get("SYSTEMROOT", r"C:\Windows"), "explorer.exe")
+    subprocess.run(
+        ["/usr/bin/open" if machine.system() == "darwin" else explorer, page], check=False
+    )
 
 
 def _calculated(book: OpenBook) -> Survey:

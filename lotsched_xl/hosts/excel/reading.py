@@ -10,16 +10,18 @@ from lotsched_xl.hosts.excel import machine
 from lotsched_xl.hosts.excel.requests import OpenBook, Survey
 from lotsched_xl.hosts.ranges import Cells, Raw, as_grid, error_code
 from lotsched_xl.tables.cells import Area, Grid
+from lotsched_xl.tables.ownership import is_signature
 
 MOST_CELLS = 10_000_000
 
 
 def sheet_loaders(book: OpenBook, survey: Survey) -> dict[str, Callable[[], Grid]]:
-    """A way to load each worksheet, so that the reader fetches only those that it needs."""
-    return {tab.title: partial(_grid, book, tab.title) for tab in survey.sheets if tab.is_worksheet}
+    """A way to load each of the user's sheets, so that the reader fetches only those it needs."""
+    theirs = (tab for tab in survey.sheets if tab.is_worksheet and not is_signature(tab.mark))
+    return {tab.title: partial(sheet_grid, book, tab.title) for tab in theirs}
 
 
-def _grid(book: OpenBook, title: str) -> Grid:
+def sheet_grid(book: OpenBook, title: str) -> Grid:
     described = book.ask("describe", title, MOST_CELLS)
     if described is None:
         raise InputError(

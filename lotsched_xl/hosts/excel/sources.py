@@ -82,7 +82,7 @@ def applescript(python: PurePath) -> str:
 
 def _connection(source: str, python: PurePath, dll_folder: PurePath) -> str:
     """xlwings' notice, its declarations and its XLPy, without the parts that read settings."""
-    head = re.search(r"^#Const App.*?^Public Const PROJECT_NAME[^=]*= ", source, re.M | re.S)
+    head = re.search(r"^'Version: .*?^Public Const PROJECT_NAME[^=]*= ", source, re.M | re.S)
     connect = re.search(r"^Function XLPy\(\).*?^End Function\n", source, re.M | re.S)
     if not (head and connect):
         raise LotschedError("This version of xlwings is not supported. Install lotsched again.")

@@ -11,7 +11,7 @@ from lotsched_xl.hosts import actions
 from lotsched_xl.hosts.checks import Check
 from lotsched_xl.hosts.excel import machine
 from lotsched_xl.hosts.excel.buttons import QUIET_SOLVE, new_workbook, solve_book
-from lotsched_xl.hosts.excel.reading import sheet_loaders
+from lotsched_xl.hosts.excel.reading import sheet_grid, sheet_loaders
 from lotsched_xl.hosts.excel.requests import OpenBook, address, disarm_xlwings
 from lotsched_xl.hosts.excel.sources import ADDIN_FILE
 from lotsched_xl.hosts.formula_table import FORMULAS, Formula
@@ -77,10 +77,9 @@ def _solve(book: OpenBook) -> str:
 
 def _inspected(book: OpenBook) -> str:
     survey = book.survey()
-    loaders = sheet_loaders(book, survey)
-    sheets = actions.solve_sheets({"Items": loaders["Items"]}, survey.titles())
+    sheets = actions.solve_sheets(sheet_loaders(book, survey), survey.titles())
     compare(_cycle_cell(book).value, expected("LOTSCHED_TSTAR", [ITEM_CELLS])[0][0], "T*")
-    shown = {value for row in loaders["Results"]().rows for value in row}
+    shown = {value for row in sheet_grid(book, "Results").rows for value in row}
     if not shown.issuperset(row[0] for row in ITEMS[1:]):
         raise MismatchError("The items' names did not stay text.")
     for sheet in sheets:
@@ -96,9 +95,13 @@ def _button(book: OpenBook) -> str:
     book.app.macro(f"{ADDIN_FILE}!LotschedPress")(QUIET_SOLVE, "")
     # On macOS the macro returns at once, and Python clears the status bar when it is done.
     deadline = time.monotonic() + _SECONDS_TO_WAIT * (machine.system() == "darwin")
-    while (_cycle_cell(book).value is None or book.app.status_bar) and time.monotonic() < deadline:
+    while _is_solving(book) and time.monotonic() < deadline:
         time.sleep(0.5)
     return f"Excel started Python, which wrote {_inspected(book)}"
+
+
+def _is_solving(book: OpenBook) -> bool:
+    return _cycle_cell(book).value is None or "lotsched" in str(book.app.status_bar)
 
 
 def _cycle_cell(book: OpenBook) -> xw.Range:
@@ -134,8 +137,7 @@ def _stored_formulas(app: xw.App, leaving: ExitStack) -> str:
     name = new_workbook(app)
     leaving.callback(_quietly, app.books(name).close)
     app.calculate()
-    book = OpenBook(app, name)
-    rows = sheet_loaders(book, book.survey())["Formulas"]().rows
+    rows = sheet_grid(OpenBook(app, name), "Formulas").rows
     errors = {value.text for row in rows for value in row if isinstance(value, ErrorCell)}
     if errors:
         raise MismatchError(f"Its stored formulas show {', '.join(sorted(errors))}.")

@@ -8,6 +8,7 @@ from xlwings.constants import HAlign, VAlign
 from lotsched_xl.errors import LotschedError
 from lotsched_xl.files.writing.names import reference
 from lotsched_xl.hosts.defined_names import names_to_define
+from lotsched_xl.hosts.excel import machine
 from lotsched_xl.hosts.excel.charts import CHART_PREFIX, colour_number, draw_chart
 from lotsched_xl.hosts.excel.requests import OpenBook, Survey, address
 from lotsched_xl.tables.cells import Area, cell_address
@@ -15,6 +16,7 @@ from lotsched_xl.tables.layout import FONT, Cell, Plain, Sheet, Style
 from lotsched_xl.tables.ownership import SIGNATURE, SIGNATURE_COLUMN, SIGNATURE_ROW, is_signature
 
 _LONGEST_CELL_TEXT = 32_766
+_MOST_CELLS_IN_AN_APPLE_EVENT = 100_000  # as in xlwings
 # Single cells this many rows apart are written apart.
 _WIDEST_GAP = 100
 _ACROSS = {
@@ -63,7 +65,7 @@ def write_sheets(book: OpenBook, survey: Survey, sheets: Sequence[Sheet]) -> Non
         book.ask("name", "", name, f"={reference(*source)}" if source else "=#N/A")
     for sheet in sheets:
         for area, rows in _blocks(sheet):
-            book.range(sheet.title, area).value = [list(map(_as_typed, row)) for row in rows]
+            _write_block(book, sheet.title, area, rows)
     for sheet in sheets:
         _dress(book, sheet)
     for sheet in sheets:
@@ -89,11 +91,22 @@ def _blocks(sheet: Sheet) -> Iterator[tuple[Area, Iterable[Sequence[Plain]]]]:
         yield block.area, zip(*(column.values for column in block.columns), strict=True)
 
 
-def _as_typed(value: Plain) -> Plain:
+def _write_block(book: OpenBook, title: str, area: Area, rows: Iterable[Sequence[Plain]]) -> None:
+    """Through `raw_value`, which is one trip to Excel where `value` is a hundred."""
+    typed = [list(map(_as_typed, row)) for row in rows]
+    is_mac = machine.system() == "darwin"
+    step = _MOST_CELLS_IN_AN_APPLE_EVENT // len(typed[0]) if is_mac else len(typed)
+    for start in range(0, len(typed), step):
+        part, top = typed[start : start + step], area.first_row + start
+        cells = area._replace(first_row=top, last_row=top + len(part) - 1)
+        book.range(title, cells).raw_value = part
+
+
+def _as_typed(value: Plain) -> float | str:
     """Excel reads text as if it were typed, so =1+1, 001 or May 5 needs the apostrophe."""
     if isinstance(value, str):
-        return f"'{value[:_LONGEST_CELL_TEXT]}" if value else None
-    return value
+        return f"'{value[:_LONGEST_CELL_TEXT]}" if value else ""
+    return "" if value is None else float(value)
 
 
 def _dress(book: OpenBook, sheet: Sheet) -> None:

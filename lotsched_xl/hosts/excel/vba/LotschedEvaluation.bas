@@ -66,8 +66,13 @@ Failed:
     failedAt = Now
 End Function
 
-' The wizard calls a formula on each key. This is xlwings' own test for it.
+' The wizard calls a formula on each key. xlwings tests the toolbar alone, but that is also
+' disabled while a workbook opens, so the wizard's window must be there too.
+#If Not Mac Then
 Private Function IsInFunctionWizard() As Boolean
-    On Error Resume Next
-    IsInFunctionWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+    On Error GoTo Unknown
+    If Application.CommandBars("Standard").Controls(1).Enabled Then Exit Function
+    IsInFunctionWizard = HasArgumentsDialog()
+Unknown:
 End Function
+#End If

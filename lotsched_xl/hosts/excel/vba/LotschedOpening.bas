@@ -11,11 +11,11 @@ Public Sub Welcome(ByVal book As Workbook)
     wasSaved = book.Saved
     hadEvents = Application.EnableEvents
     Application.EnableEvents = False
-    ' Nothing here may stop a workbook from opening. A protected sheet is left as it is.
+    ' Nothing here may stop a workbook from opening.
     On Error Resume Next
     isLinked = Relinked(book)
     For Each sheet In book.Worksheets
-        EnterAgain sheet, isLinked
+        If Not sheet.ProtectContents Then EnterAgain sheet, isLinked
     Next sheet
     book.Saved = wasSaved
     Application.EnableEvents = hadEvents
@@ -73,7 +73,7 @@ Private Sub EnterAgain(ByVal sheet As Worksheet, ByVal isLinked As Boolean)
     Dim cell As Range
     For Each cell In OurCells(sheet)
         If cell.HasFormula Then
-            If Not isLinked Or ShowsUnknownName(cell) Then EnterCellAgain cell
+            If Not isLinked Or IsUnanswered(cell) Then EnterCellAgain cell
         End If
     Next cell
 End Sub
@@ -111,8 +111,10 @@ Private Function OurCells(ByVal sheet As Worksheet) As Collection
     Set cell = sheet.Range("A1:A2").Find("")
 End Function
 
-Private Function ShowsUnknownName(ByVal cell As Range) As Boolean
-    If IsError(cell.Value2) Then ShowsUnknownName = CLng(cell.Value2) = xlErrName
+' Saved without the add-in, or while Python could not be reached.
+Private Function IsUnanswered(ByVal cell As Range) As Boolean
+    If Not IsError(cell.Value2) Then Exit Function
+    IsUnanswered = CLng(cell.Value2) = xlErrName Or CLng(cell.Value2) = xlErrNA
 End Function
 
 Private Function CanSpill(ByVal cell As Object) As Boolean

@@ -24,10 +24,13 @@ End Function
 ' The members of a JSON object, without its braces.
 Public Function Described(ByVal area As Range, ByRef values As Variant) As String
     Dim formats As New Collection, merges As New Collection, sums As New Collection
-    Dim across As Long
-    For across = 1 To area.Columns.Count
-        AddFormats formats, area, values, across, 1, area.Rows.Count
-        AddSums sums, area.Cells(1, across).Resize(area.Rows.Count, 1)
+    Dim across As Long, part As Range
+    For across = 1 To FilledLength(area, False)
+        Set part = area.Cells(1, across).Resize(area.Rows.Count, 1)
+        If Application.WorksheetFunction.Count(part) > 0 Then
+            AddFormats formats, area, values, across, 1, area.Rows.Count
+            AddSums sums, part
+        End If
     Next across
     AddMerges merges, area
     Described = """sheet"":" & Quoted(area.Worksheet.Name) & _
