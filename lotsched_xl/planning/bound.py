@@ -6,11 +6,12 @@ give a valid bound. The best prices make it tight.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lotsched_xl.model.items import Floats
+from lotsched_xl.planning.family_bound import family_surcharge
 from lotsched_xl.planning.plant import ANY_LINE, Plant
 from lotsched_xl.planning.roots import rising_root
 from lotsched_xl.planning.rotations import Rotations
@@ -29,14 +30,32 @@ class Bound:
 
 
 def lower_bound(plant: Plant) -> Bound:
-    each = np.arange(len(plant))
-    cheapest_way_in = plant.setups.times.min(axis=0), plant.setups.costs.min(axis=0)
-    return own_cycles(Rotations(plant, each, np.ones_like(each), *cheapest_way_in))
+    """With changeovers, each item and each family is charged the least that it can bring about."""
+    setups = plant.setups.least()
+    bound = own_cycles(plant, *setups)
+    one_line = len(plant.line_names) == 1 and plant.has_line_time
+    if not (plant.setups.order_matters and one_line and bound.cost < np.inf):
+        return bound
+    # The surcharge is proved for a price on line time only.
+    unbounded = plant.without("Storage limit").without("Budget")
+    base = own_cycles(unbounded, *setups) if bound.room_prices.any() else bound
+    surcharge = family_surcharge(plant, base.cycles, float(base.time_prices[0]))
+    return replace(bound, cost=max(bound.cost, base.cost + surcharge))
 
 
-def own_cycles(singles: Rotations) -> Bound:
-    """The bound for these setups, with one set for each of the plant's items."""
-    plant = singles.plant
+def typical_cycles(plant: Plant) -> Floats:
+    """A fair cycle for each item, for a search to start from, even where there is no plan."""
+    setups = plant.setups.times.mean(axis=0), plant.setups.costs.mean(axis=0)
+    bound = own_cycles(plant, *setups)
+    singles = Rotations.singles(plant, *setups)
+    low, high = singles.own_window()
+    cycles = bound.cycles if bound.cost < np.inf else singles.cheapest(np.minimum(low, high), high)
+    return plant.ordinary(cycles)
+
+
+def own_cycles(plant: Plant, setup_times: Floats, setup_costs: Floats) -> Bound:
+    """The bound if each item always had these setups."""
+    singles = Rotations.singles(plant, setup_times, setup_costs)
     low, high = singles.own_window()
     if (low > high * (1 + 1e-9)).any():
         return Bound(np.inf, low, np.zeros(len(plant)), np.zeros(2))
@@ -62,6 +81,8 @@ class _Market:
         self.singles, self.low, self.high = singles, low, high
         self.pinned = np.flatnonzero(plant.pins != ANY_LINE)
         self.capacity = np.array([*plant.room, lines, *np.ones(lines)])
+        if not plant.has_line_time:
+            self.capacity[2:] = np.inf
         self.prices = np.zeros(len(self.capacity))
         self.cycles = singles.cheapest(low, high, tolerance=1e-7)
         self.scale = max(float(singles.cost(self.cycles).sum()), 1e-30)
@@ -105,7 +126,7 @@ class _Market:
             low,
             high,
             time_price=self.time_prices(),
-            room_prices=(self.prices[:2] * [storage, True])[:, None],
+            room_prices=self.prices[:2] * [storage, True],
             cost_weight=cost_weight,
             guess=self.cycles,
             tolerance=1e-6,

@@ -1,6 +1,6 @@
 """What a setup takes and costs, given the item that ran before."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -18,6 +18,8 @@ class Setups:
 
     times: Floats
     costs: Floats
+    # The good orders found so far, by the set of items.
+    fronts: dict[bytes, list[Indices]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, items: Items, lots: Lots) -> Self:
@@ -37,6 +39,17 @@ class Setups:
     def order_matters(self) -> bool:
         return len(self.times) > 1
 
+    def least(self) -> tuple[Floats, Floats]:
+        """The time and the cost that each run of an item brings about, in any sequence."""
+        times, costs = (np.add(*shares(table)) for table in (self.times, self.costs))
+        return times, costs
+
+    def among(self, members: Indices) -> Self:
+        if len(members) == self.times.shape[1]:
+            return self
+        entries = np.ix_(members if self.order_matters else np.zeros(1, dtype=np.intp), members)
+        return type(self)(self.times[entries], self.costs[entries])
+
     def between(self, before: Indices, after: Indices) -> tuple[Floats, Floats]:
         """The times and the costs of these changes."""
         row = before if self.order_matters else np.zeros_like(before)
@@ -45,6 +58,12 @@ class Setups:
     def along(self, sequence: Indices) -> tuple[Floats, Floats]:
         """The time and the cost of the setup before each run of a repeating sequence."""
         return self.between(np.roll(sequence, 1, axis=-1), sequence)
+
+
+def shares(table: Floats) -> tuple[Floats, Floats]:
+    """Each item's cheapest way in, and the least more that leaving it costs, as for a wash."""
+    way_in = table.min(axis=0)
+    return way_in, (table - way_in).min(axis=1)
 
 
 def _matrix(items: Items, rows: Indices, table: Changeovers, own: Floats) -> Floats:

@@ -46,10 +46,13 @@ class Figures:
         return lengths
 
     @cached_property
+    def room_by_item(self) -> Floats:
+        return self.plant.room_taken(self.longest)
+
+    @property
     def room_used(self) -> Floats:
-        plant = self.plant
-        storage = (plant.space * plant.lots.peak_stock(self.longest)).sum()
-        return np.array([storage, (plant.price * plant.lots.quantity(self.longest)).sum()])
+        used: Floats = self.room_by_item.sum(axis=1)
+        return used
 
     @cached_property
     def idle(self) -> Floats:

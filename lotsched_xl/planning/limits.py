@@ -8,10 +8,12 @@ import numpy as np
 from lotsched_xl.model.items import Floats, Indices
 from lotsched_xl.planning.figures import Figures
 from lotsched_xl.planning.plan import Limit
-from lotsched_xl.planning.plant import ITEM_LIMITS
+from lotsched_xl.planning.plant import ANY_LINE, ITEM_LIMITS, ROOM_LIMITS
+from lotsched_xl.planning.timetable import next_runs
 
 # A limit with less than this share of itself to spare is met exactly.
 TIGHT = 1e-7
+_TOLERANCE = 1e-9
 
 
 class Usage(NamedTuple):
@@ -45,7 +47,7 @@ def usages(figures: Figures) -> Iterator[Usage]:
         if len(items := np.flatnonzero((allowed > 0) & (allowed < np.inf))):
             used = measure(lengths)[items]
             yield Usage(name, used, allowed[items], items, figures.table_of_item[items])
-    for resource, name in enumerate(("Storage limit", "Budget")):
+    for resource, name in enumerate(ROOM_LIMITS):
         if np.isfinite(plant.room[resource]):
             yield Usage(name, figures.room_used[[resource]], plant.room[[resource]])
     if settings.min_cycle:
@@ -80,3 +82,29 @@ def limits_of(figures: Figures, savings: Callable[[Usage], Floats]) -> list[Limi
         columns = (column.tolist() for column in (slack, saved, binds, usage.used, usage.allowed))
         limits += map(Limit._make, zip([usage.name] * count, items, *columns, lines, strict=True))
     return limits
+
+
+def broken_limit(figures: Figures) -> str | None:
+    """What is wrong with the timetables, judged from their starts and the limits as typed."""
+    plant, cycles = figures.plant, figures.cycles[figures.table_of_run]
+    if not np.bincount(figures.sequence, minlength=len(plant)).all():
+        return "an item is never made"
+    lines = np.array([table.line for table in figures.timetables])[figures.table_of_run]
+    pins = plant.pins[figures.sequence]
+    if ((pins != ANY_LINE) & (pins != lines)).any():
+        return "an item is on the wrong line"
+    following = next_runs(figures.sequence)
+    waits = figures.starts[following] - figures.starts
+    waits += cycles * (following <= np.arange(len(following)))
+    # Written so that NaN fails too.
+    if not (np.abs(waits - figures.lengths) <= _TOLERANCE * cycles).all():
+        return "a lot does not last until the next"
+    if not (figures.idle >= -_TOLERANCE * cycles).all():
+        return "two runs overlap"
+    step = plant.settings.cycle_step
+    if step and not (np.abs(cycles - np.rint(cycles / step) * step) <= _TOLERANCE * cycles).all():
+        return "the cycle is not in whole steps"
+    for usage in usages(figures):
+        if not (usage.slack >= -TIGHT * usage.allowed).all():
+            return f"the {usage.name.lower()} is not met"
+    return None

@@ -1,52 +1,97 @@
 """From items and settings to a plan, or to the reasons why there is none."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from lotsched_xl.errors import InputError, LotschedError
 from lotsched_xl.model.items import Floats, Items
-from lotsched_xl.phrases import listed, percent, readable
-from lotsched_xl.planning.bound import lower_bound
+from lotsched_xl.planning.bound import Bound, lower_bound
+from lotsched_xl.planning.common.choice import Choice
+from lotsched_xl.planning.common.savings import CommonSavings
+from lotsched_xl.planning.common.search import cheapest_common
+from lotsched_xl.planning.explain import plan_text
+from lotsched_xl.planning.explain.no_plan import no_plan
 from lotsched_xl.planning.figures import Figures
-from lotsched_xl.planning.limits import Usage, limits_of
+from lotsched_xl.planning.limits import Usage, broken_limit, limits_of
 from lotsched_xl.planning.plan import Outcome, Progress
-from lotsched_xl.planning.plant import Plant
-from lotsched_xl.planning.rotations import Rotations
+from lotsched_xl.planning.plant import MOST_ITEMS_MIXED, Plant
+from lotsched_xl.planning.proofs import no_schedule
 from lotsched_xl.planning.settings import Settings
-from lotsched_xl.planning.time_units import describe_duration
 from lotsched_xl.planning.timetable import Timetable
 
 
 def make_plan(items: Items, settings: Settings, progress: Progress | None = None) -> Outcome:
-    """The cheapest common cycle on one line, within every limit."""
+    """The cheapest plan within every limit. Raises InputError for a plant that is too large."""
     plant = Plant.of(items, settings)
-    order = np.arange(len(plant))
-    rotation = Rotations.of(plant, [order])
-    (cycle,), (cost,) = rotation.best(*rotation.window())
-    if cost == np.inf:
-        return Outcome("infeasible", None, "No common cycle meets every limit.")
-    if not 2 * plant.instant < cycle < plant.eternity / 2:
-        return Outcome("unbounded", None, "No cycle is the cheapest. Set a Min or Max cycle.")
+    report = progress or (lambda task, share: None)
+    if settings.policy == "mixed" and len(plant) > MOST_ITEMS_MIXED:
+        raise InputError(
+            f"Policy = mixed takes at most {MOST_ITEMS_MIXED} items, and there are "
+            f"{len(plant):,}. Set Policy to common, or plan each line by itself."
+        )
+    common = cheapest_common(plant, report)
+    if common and (endless := plant.is_endless(common.cycles)).any():
+        finite = None if endless.all() else common.with_finite_cycles(plant)
+        if finite is None:
+            answer, advice = plan_text.no_cheapest(plant, common)
+            return Outcome("unbounded", None, answer, [advice])
+        common = finite
+    if settings.policy == "mixed" and (common or not no_schedule(plant)):
+        return _mixed_outcome(plant, common, report)
+    if common is None:
+        return no_plan(plant, lambda same: _has_mixed(same, report))
+    return _common_outcome(plant, common, lower_bound(plant))
 
-    def savings(usage: Usage) -> Floats:
-        saved = np.zeros(len(usage.used))
-        for entry in usage.tight[:2]:
-            if usage.name == "Line time":
-                window = rotation.window(line_time=False)
-                saved[entry] = cost - rotation.best(*window)[1][0]
-                continue
-            item = 0 if usage.items is None else usage.items[entry]
-            freed = replace(rotation, plant=plant.without(usage.name, item))
-            saved[entry] = cost - freed.best(*freed.window())[1][0]
-        return np.where(saved > 1e-12 * cost, saved, 0.0)
 
-    figures = Figures(plant, [Timetable.common(plant, 0, order, float(cycle))])
-    plan = figures.plan(lower_bound(plant).cost, limits_of(figures, savings))
-    binding = [limit.name for limit in plan.limits if limit.binds]
-    answer = (
-        f"Make each item once every {describe_duration(cycle, settings.time_unit)}, at a cost of "
-        f"{readable(plan.cost)} per {settings.time_unit}."
+def _common_outcome(plant: Plant, common: Choice, bound: Bound) -> Outcome:
+    if len(common.lines) == 1:
+        # Both were found to about 1e-13. Where they are the same cycle, show the same digits.
+        economic = plan_text.economic_or_none(plant)
+        if economic and abs(economic / common.cycles[0] - 1) < 1e-11:
+            common = replace(common, cycles=np.array([economic]))
+    figures = _checked(plant, common.timetables(plant))
+    outcome = _outcome(figures, bound, CommonSavings(figures, common), common)
+    return replace(outcome, advice=list(plan_text.stand_in_warnings(plant, common)))
+
+
+def _mixed_outcome(plant: Plant, common: Choice | None, report: Progress) -> Outcome:
+    from lotsched_xl.planning.mixed.savings import MixedSavings
+    from lotsched_xl.planning.mixed.search import cheapest_mixed
+
+    bound = lower_bound(plant)
+    timetables = cheapest_mixed(plant, bound, common, report)
+    if timetables is None:
+        return _common_outcome(plant, common, bound) if common else no_plan(plant, lambda _: False)
+    figures = _checked(plant, timetables)
+    return _outcome(figures, bound, MixedSavings(figures), common)
+
+
+def _has_mixed(plant: Plant, report: Progress) -> bool:
+    from lotsched_xl.planning.mixed.search import cheapest_mixed
+
+    return cheapest_mixed(plant, lower_bound(plant), None, report) is not None
+
+
+def _checked(plant: Plant, timetables: Sequence[Timetable]) -> Figures:
+    figures = Figures(plant, timetables)
+    if fault := broken_limit(figures):
+        raise LotschedError(
+            f"The plan failed its own check ({fault}), so it is not shown. The figures may be too "
+            "extreme to compute with: check their units."
+        )
+    return figures
+
+
+def _outcome(
+    figures: Figures, bound: Bound, savings: Callable[[Usage], Floats], common: Choice | None
+) -> Outcome:
+    plant = figures.plant
+    plan = figures.plan(bound.cost, limits_of(figures, savings))
+    return Outcome(
+        status="limited" if any(limit.binds for limit in plan.limits) else "ok",
+        plan=plan,
+        answer=plan_text.answer(plant, plan),
+        notes=list(plan_text.notes(plant, plan, common)),
     )
-    notes = [f"The plan is set by: {listed(binding)}."] if binding else []
-    notes.append(f"The avoidable cost is {percent(plan.gap)} above the lower bound.")
-    return Outcome("limited" if binding else "ok", plan, answer, notes=notes)

@@ -4,15 +4,19 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from lotsched_xl.errors import InputError
 from lotsched_xl.model.items import Floats, Indices, Items
 from lotsched_xl.model.lots import Lots
 from lotsched_xl.planning.changeovers import Setups
 from lotsched_xl.planning.settings import Settings
 from lotsched_xl.planning.time_units import DAYS_IN
+
+Flags: TypeAlias = NDArray[np.bool_]
 
 ANY_LINE = -1
 # Figures that agree this closely differ only by rounding.
@@ -26,6 +30,9 @@ PLANT_LIMITS = {
     "Max cycle": "max_cycle",
     "Cycle step": "cycle_step",
 }
+ROOM_LIMITS = ("Storage limit", "Budget")
+MOST_LINES = 200
+MOST_ITEMS_MIXED = 300
 _NUMBERED = re.compile(r"(?:line)?\s*#?0*(\d{1,9})")
 
 
@@ -40,9 +47,10 @@ class Plant:
     line_names: Sequence[str]
     pins: Indices  # a position in `line_names`, or ANY_LINE
     item_limits: dict[str, Floats]  # by name, as the length of a lot that just meets it
+    has_line_time: bool = True  # False only to find what line time costs
 
     @classmethod
-    def of(cls, items: Items, settings: Settings) -> Self:
+    def of(cls, items: Items, settings: Settings, setups: Setups | None = None) -> Self:
         lots = Lots.of(items)
         line_names, pins = _lines(items, lots.rows, settings.lines)
         limits = {
@@ -50,7 +58,9 @@ class Plant:
             "Min lot": lots.length_for_quantity(items.min_lot[lots.rows]),
             "Max lot": lots.length_for_quantity(items.max_lot[lots.rows]),
         }
-        return cls(items, settings, lots, Setups.of(items, lots), line_names, pins, limits)
+        return cls(
+            items, settings, lots, setups or Setups.of(items, lots), line_names, pins, limits
+        )
 
     def __len__(self) -> int:
         return len(self.lots)
@@ -58,29 +68,73 @@ class Plant:
     def name(self, position: int) -> str:
         return self.items.names[int(self.lots.rows[position])]
 
+    def families(self) -> list[Indices]:
+        """The members of each family. An item with none is a family of its own."""
+        members: dict[str | int, list[int]] = {}
+        for position, row in enumerate(self.lots.rows.tolist()):
+            members.setdefault(self.items.family[row] or position, []).append(position)
+        return [np.array(each) for each in members.values()]
+
     def with_lines(self, count: int) -> Self:
         line_names, pins = _lines(self.items, self.lots.rows, count)
         settings = replace(self.settings, lines=count)
         return replace(self, settings=settings, line_names=line_names, pins=pins)
 
-    def without(self, limit: str, positions: int | Indices | slice = slice(None)) -> Self:
-        """The plant with one limit lifted: an item's limit for these items only."""
+    def only(self, members: Indices, room: Floats) -> Self:
+        """These items on one line, with this much storage and budget."""
+        storage, budget = (max(each, 1e-100) if each < np.inf else None for each in room.tolist())
+        return replace(
+            self,
+            settings=replace(self.settings, storage_limit=storage, budget=budget, lines=1),
+            lots=self.lots.take(members),
+            setups=self.setups.among(members),
+            line_names=self.line_names[:1],
+            pins=np.full(len(members), ANY_LINE),
+            item_limits={name: lengths[members] for name, lengths in self.item_limits.items()},
+        )
+
+    def without(self, limit: str, position: int = 0) -> Self:
+        """The plant with one limit lifted: an item's limit for the item at this position only."""
+        if limit == "Line time":
+            return replace(self, has_line_time=False)
         if limit in PLANT_LIMITS:
             lifted = {PLANT_LIMITS[limit]: None}
             return replace(self, settings=replace(self.settings, **lifted))  # type: ignore[arg-type]
         lengths = self.item_limits[limit].copy()
-        lengths[positions] = 0.0 if limit == "Min lot" else np.inf
+        lengths[position] = 0.0 if limit == "Min lot" else np.inf
         return replace(self, item_limits={**self.item_limits, limit: lengths})
+
+    @property
+    def day(self) -> float:
+        return 1 / DAYS_IN[self.settings.time_unit]
 
     @property
     def instant(self) -> float:
         """A nanosecond. A cycle this short stands for "the shorter the cheaper"."""
-        return 1e-9 * DAYS_IN["second"] / DAYS_IN[self.settings.time_unit]
+        return 1e-9 * DAYS_IN["second"] * self.day
 
     @property
     def eternity(self) -> float:
         """A billion years. A cycle this long stands for "the longer the cheaper"."""
-        return 1e9 * DAYS_IN["year"] / DAYS_IN[self.settings.time_unit]
+        return 1e9 * DAYS_IN["year"] * self.day
+
+    def is_endless(self, cycles: Floats) -> Flags:
+        """Whether nothing stopped these cycles from shrinking or growing."""
+        return (cycles < 2 * self.instant) | (cycles > self.eternity / 2)
+
+    def whole_steps(self, cycles: Floats) -> Floats:
+        """The multiples of the cycle step, if there is one, on either side of these cycles."""
+        if not (step := self.settings.cycle_step):
+            return cycles
+        multiples = np.append(np.floor(cycles / step + 1e-6), np.ceil(cycles / step - 1e-6))
+        return np.asarray(np.unique(np.maximum(multiples, 1)) * step)
+
+    def ordinary(self, cycles: Floats) -> Floats:
+        """Each item's cycle, with those that are endless brought within sight of the rest."""
+        sound = ~self.is_endless(cycles)
+        middle = np.exp(np.log(cycles[sound]).mean()) if sound.any() else self.day
+        near = np.clip(np.clip(cycles, middle / 8, middle * 8), self.shortest, self.longest)
+        return np.where(sound, cycles, near)
 
     @cached_property
     def shortest(self) -> Floats:
@@ -108,6 +162,15 @@ class Plant:
         """What all lines share: the storage limit and the budget, or infinity."""
         return np.array([self.settings.storage_limit or np.inf, self.settings.budget or np.inf])
 
+    def room_taken(self, lengths: Floats) -> Floats:
+        """The storage, and then the budget, that each item takes if this is its longest lot."""
+        storage = self.space * self.lots.peak_stock(lengths)
+        return np.array([storage, self.price * self.lots.quantity(lengths)])
+
+    def has_room(self, used: Floats) -> Flags:
+        """`used` has storage and budget along its last axis."""
+        return np.asarray((used <= self.room * (1 + 10 * ROUNDING)).all(axis=-1))
+
     @cached_property
     def unavoidable_cost(self) -> float:
         return float(self.lots.unavoidable_cost().sum())
@@ -123,6 +186,11 @@ def _lines(items: Items, rows: Indices, count: int) -> tuple[list[str], Indices]
     prefix = "" if any(name.isdigit() for name in names.values()) else "Line "
     # More lines than this could only stand empty.
     count = min(count, len(names) + len(rows))
+    if max(count, len(names)) > MOST_LINES:
+        raise InputError(
+            f"A plant has at most {MOST_LINES} lines, and this one has {max(count, len(names)):,}. "
+            "Check the Lines setting and the Line column, or plan it in parts."
+        )
     for number in range(1, count + 1):
         if len(names) < count:
             names.setdefault(number, f"{prefix}{number}")

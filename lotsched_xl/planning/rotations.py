@@ -3,17 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lotsched_xl.model.items import Floats, Indices
 from lotsched_xl.model.lots import Lots
 from lotsched_xl.planning.plant import ROUNDING, Plant
 from lotsched_xl.planning.roots import rising_root
-
-Flags: TypeAlias = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -37,6 +34,12 @@ class Rotations:
         totals = (np.add.reduceat(each, ends - sizes) for each in (times, costs))
         return cls(plant, members, sizes, *totals)
 
+    @classmethod
+    def singles(cls, plant: Plant, setup_times: Floats, setup_costs: Floats) -> Self:
+        """Each item by itself."""
+        each = np.arange(len(plant))
+        return cls(plant, each, np.ones_like(each), setup_times, setup_costs)
+
     def __len__(self) -> int:
         return len(self.sizes)
 
@@ -49,6 +52,9 @@ class Rotations:
 
     def order(self, which: int) -> Indices:
         return self.members[self._firsts[which] :][: self.sizes[which]]
+
+    def orders(self) -> list[Indices]:
+        return np.split(self.members, self._firsts[1:])
 
     @cached_property
     def lots(self) -> Lots:
@@ -83,10 +89,10 @@ class Rotations:
         low = np.maximum.reduceat(self.plant.shortest[self.members], self._firsts)
         return low, np.minimum.reduceat(self.plant.longest[self.members], self._firsts)
 
-    def window(self, *, line_time: bool = True) -> tuple[Floats, Floats]:
+    def window(self) -> tuple[Floats, Floats]:
         """The cycles within every limit, were each set alone in the plant. May be empty."""
         low, high = self.own_window()
-        if line_time:
+        if self.plant.has_line_time:
             first, last = self.line_time_window()
             low, high = np.maximum(low, first), np.minimum(high, last)
         for resource in np.flatnonzero(np.isfinite(self.plant.room)).tolist():
@@ -175,32 +181,36 @@ class Rotations:
                 spoilage = length * lots.run_time_slope(length) - lots.run_time(length)
                 rise += time_price * self.total(np.where(lots.decay_rate > 0, spoilage, 0.0))
             if room_prices is not None and room_prices.any():
-                slope = lots.run_time_slope(length)
-                storage = self.plant.space[members] * lots.good_rate * slope * (1 - slope)
-                budget = self.plant.price[members] * lots.production_rate * slope
-                growth = room_prices * self.total(np.array([storage, budget]))
-                rise += cycles * cycles * growth.sum(axis=0)
+                storage = self.plant.space[members] * lots.peak_stock_slope(length)
+                budget = self.plant.price[members] * lots.production_rate
+                growth = np.array([storage, budget * lots.run_time_slope(length)])
+                rise += cycles * cycles * self.total(room_prices @ growth)
             # Where nothing depends on the cycle, the shortest is as good as any.
             return np.where((fixed > 1e-150) | (rise > 0), rise / fixed, 2.0)
 
         start = self._textbook_cycles() if guess is None else guess
         return rising_root(rise_over_fixed, start, low, high, power=2, tolerance=tolerance)
 
-    def best(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    def best(
+        self, low: Floats, high: Floats, room_prices: Floats | None = None
+    ) -> tuple[Floats, Floats]:
         """The cheapest cycle in each window, in whole steps, and its cost: infinity if empty."""
         cycles, costs = np.full(len(self), np.nan), np.full(len(self), np.inf)
-        if len(fit := np.flatnonzero(low <= high)):
-            sets = self if len(fit) == len(self) else self.take(fit)
-            cycles[fit] = sets._in_steps(sets.cheapest(low[fit], high[fit]), low[fit], high[fit])
-            costs[fit] = sets.cost(cycles[fit])
-        return cycles, costs
+        if not len(fit := np.flatnonzero(low <= high)):
+            return cycles, costs
+        sets, low, high = self if len(fit) == len(self) else self.take(fit), low[fit], high[fit]
 
-    def _in_steps(self, cycles: Floats, low: Floats, high: Floats) -> Floats:
-        if not (step := self.plant.settings.cycle_step):
-            return cycles
-        down = np.clip(np.floor(cycles / step) * step, low, high)
-        up = np.clip(np.ceil(cycles / step) * step, low, high)
-        return np.where(self.cost(up) < self.cost(down) * (1 - ROUNDING), up, down)
+        def priced(cycles: Floats) -> Floats:
+            rent = 0.0 if room_prices is None else room_prices @ sets.room_used(cycles)
+            return sets.cost(cycles) + rent
+
+        best = sets.cheapest(low, high, room_prices=room_prices)
+        if step := self.plant.settings.cycle_step:
+            down = np.clip(np.floor(best / step) * step, low, high)
+            up = np.clip(np.ceil(best / step) * step, low, high)
+            best = np.where(priced(up) < priced(down) * (1 - ROUNDING), up, down)
+        cycles[fit], costs[fit] = best, priced(best)
+        return cycles, costs
 
     def _everything(self) -> tuple[Floats, Floats]:
         return np.full(len(self), self.plant.instant), np.full(len(self), self.plant.eternity)

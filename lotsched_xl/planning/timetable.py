@@ -30,3 +30,14 @@ class Timetable:
         """The avoidable cost per time unit."""
         stock = plant.lots.take(self.sequence).stock_cost(self.lengths)
         return float((plant.setups.along(self.sequence)[1] + stock).sum()) / self.cycle
+
+
+def next_runs(sequence: Indices) -> Indices:
+    """Where the same item next runs, going round."""
+    order = np.argsort(sequence, kind="stable")
+    firsts = np.flatnonzero(np.diff(sequence[order], prepend=-1))
+    following = np.append(order[1:], 0)
+    following[np.append(firsts[1:], len(order)) - 1] = order[firsts]
+    places = np.empty_like(order)
+    places[order] = following
+    return places

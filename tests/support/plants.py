@@ -1,8 +1,13 @@
 """Plants for the planning tests: the shared cases, and made-up ones from a seed."""
 
 import csv
+from dataclasses import replace
 
-from lotsched_xl.model.items import Items
+import numpy as np
+
+from lotsched_xl.model.items import Items, altered
+from lotsched_xl.planning.settings import Settings
+from lotsched_xl.planning.time_units import DAYS_IN
 from tests.support.paths import CASES
 
 
@@ -17,3 +22,115 @@ def case_items(name):
         blank = "inf" if field in ("shelf_life", "max_lot") else "0"
         figures[field] = [float(cell or blank) for cell in cells]
     return Items(names=names, **figures)
+
+
+def perishable(seed, count, load=0.7, **columns):
+    """A made-up plant, per day. Its runs alone take `load` of one line."""
+    chance = np.random.default_rng(seed)
+
+    def spread(low, high):
+        return np.exp(chance.uniform(np.log(low), np.log(high), count))
+
+    demand, shares, unit_cost = spread(100, 5000), spread(1, 10), spread(0.5, 5)
+    figures = {
+        "names": [f"P{number}" for number in range(count)],
+        "demand": demand,
+        "production_rate": demand / np.minimum(load * shares / shares.sum(), 0.9),
+        "setup_cost": spread(100, 1000),
+        "holding_cost": unit_cost * 0.25 / 365,
+        "decay_rate": spread(0.001, 0.02),
+        "unit_cost": unit_cost,
+        "disposal_cost": 0.2,
+        "setup_time": spread(0.1, 0.5) / count,
+    }
+    return Items(**figures | columns)
+
+
+def with_families(items, seed, families=4):
+    """The same plant, with changeovers that are small within a family and dear between two."""
+    chance = np.random.default_rng(seed)
+    labels = [f"F{number}" for number in range(families)]
+    tables = {}
+    for table, own in (("times", items.setup_time), ("costs", items.setup_cost)):
+        factors = chance.uniform(0.8, 2.5, (families, families))
+        np.fill_diagonal(factors, chance.uniform(0.2, 0.5, families))
+        tables[f"changeover_{table}"] = {
+            (before, after): float(factors[row, column] * own.mean())
+            for row, before in enumerate(labels)
+            for column, after in enumerate(labels)
+        }
+    family = tuple(labels[number % families] for number in range(len(items)))
+    return altered(items, family=family, **tables)
+
+
+def with_changeovers(items, seed):
+    """The same plant, with item-by-item tables in which a quick changeover tends to be dear."""
+    chance = np.random.default_rng(seed)
+    times, costs = {}, {}
+    for before in items.names:
+        for row, after in enumerate(items.names):
+            haste = chance.random()
+            if chance.random() < 0.85:
+                times[before, after] = items.setup_time[row] * (4 - 3.8 * haste)
+                costs[before, after] = items.setup_cost[row] * (haste + 0.5 * chance.random())
+    return altered(items, changeover_times=times, changeover_costs=costs)
+
+
+def limited(seed, count, lines=1, **settings):
+    """A made-up plant with a random mix of every limit, and its settings. Some have no plan."""
+    chance = np.random.default_rng([seed, count])
+    items = perishable(seed, count, lines * chance.uniform(0.35, 0.85))
+
+    def sometimes(share, values, otherwise):
+        return np.where(chance.random(count) < share * chance.integers(2), values, otherwise)
+
+    def days(low, high):
+        return chance.uniform(low, high, count)
+
+    items = altered(
+        items,
+        setup_time=items.setup_time * lines * chance.choice([0, 1, 1, 4]),
+        decay_rate=sometimes(0.4, 0.0, items.decay_rate * chance.choice([1, 1, 4])),
+        scrap_rate=sometimes(0.4, days(0, 0.08), 0.0),
+        space_per_unit=days(0.5, 1.5),
+        shelf_life=sometimes(0.4, days(2, 10), np.inf),
+        min_lot=sometimes(0.3, items.demand * days(0.5, 6), 0.0),
+        max_lot=sometimes(0.3, items.demand * days(3, 12), np.inf),
+    )
+    drawn = {
+        "storage_limit": items.demand.sum() * chance.uniform(1.5, 6),
+        "budget": items.demand @ items.unit_cost * chance.uniform(1.5, 6),
+        "min_cycle": chance.uniform(0.5, 6),
+        "max_cycle": chance.uniform(4, 20),
+        "cycle_step": chance.choice([0.5, 1, 1, 3.5, 7]),
+    }
+    given = {name: float(value) for name, value in drawn.items() if chance.random() < 0.28}
+    return items, Settings(time_unit="day", lines=lines, **given | settings)
+
+
+def in_unit(items, settings, unit):
+    """A plant that is given per day, typed in another unit."""
+    days = DAYS_IN[unit]
+    rates = ("demand", "production_rate", "holding_cost", "decay_rate")
+    columns = {name: getattr(items, name) * days for name in rates}
+    columns |= {name: getattr(items, name) / days for name in ("setup_time", "shelf_life")}
+    times = {pair: time / days for pair, time in items.changeover_times.items()}
+    cycles = {
+        name: value / days
+        for name in ("min_cycle", "max_cycle", "cycle_step")
+        if (value := getattr(settings, name))
+    }
+    items = altered(items, changeover_times=times, **columns)
+    return items, replace(settings, time_unit=unit, **cycles)
+
+
+def with_changes(items, settings, changes):
+    """The plant once a remedy is applied."""
+    for field, item, value in changes:
+        if item is None:
+            settings = replace(settings, **{field: value})
+            continue
+        column = list(getattr(items, field))
+        column[items.names.index(item)] = value
+        items = altered(items, **{field: tuple(column) if field == "line" else np.array(column)})
+    return items, settings

@@ -1,0 +1,1 @@
+"""The common cycle: each item once per cycle of its line. Which line, what order, how long."""

@@ -1,0 +1,86 @@
+"""The outcome for a plant with no plan."""
+
+import math
+from collections.abc import Callable
+
+from lotsched_xl.planning.common.search import (
+    MOST_ITEMS_SHARED,
+    has_common,
+    is_exact,
+    nearest_splits,
+    only_split,
+)
+from lotsched_xl.planning.explain.clashes import clashes, overload, run_too_long
+from lotsched_xl.planning.explain.remedies import least_that, remedies
+from lotsched_xl.planning.plan import Change, Outcome, Remedy
+from lotsched_xl.planning.plant import MOST_LINES, Plant
+from lotsched_xl.planning.proofs import no_common_cycle, no_schedule
+
+# Beyond these sizes, the advice would take longer than a plan does.
+_MOST_ITEMS_TRIED_ON_MORE_LINES = 300
+_MOST_ITEMS_TRIED_MIXED = 30
+
+
+def no_plan(plant: Plant, has_mixed: Callable[[Plant], bool]) -> Outcome:
+    mixed, hopeless = plant.settings.policy == "mixed", no_schedule(plant)
+    proved = hopeless or (not mixed and (is_exact(plant) or no_common_cycle(plant)))
+    reasons = [reason for reason in (overload(plant), mixed and run_too_long(plant)) if reason]
+    found: list[Remedy] = []
+    if only_split(plant) is not None or len(plant) <= MOST_ITEMS_SHARED:
+        splits = nearest_splits(plant)
+        if not overload(plant):
+            reasons += _framed(plant, clashes(plant, splits[0]), mixed)
+        found = remedies(plant, splits)
+
+    closing = []
+    needed = _lines_needed(plant)
+    if needed:
+        text = f"It would take {needed:,} lines: set Lines to {needed:,}."
+        found.append(Remedy(text, [Change("lines", None, needed)]))
+    elif (least := math.ceil(plant.lots.share.sum() - 1e-9)) > len(plant.line_names):
+        closing.append(f"It would take at least {least:,} lines.")
+    if not (mixed or hopeless):
+        if len(plant) > _MOST_ITEMS_TRIED_MIXED:
+            closing.append("Policy = mixed, which runs some items more often, may find a plan.")
+        elif has_mixed(plant):
+            text = (
+                "Policy = mixed, which runs some items more often, fits with every limit as it is."
+            )
+            found.append(Remedy(text, [Change("policy", None, "mixed")]))
+    if not proved:
+        closing.append("A plan may still exist: a higher Search effort searches for longer.")
+    return Outcome(
+        status="infeasible" if proved else "not_found",
+        plan=None,
+        answer=" ".join([_verdict(proved, hopeless), *reasons[:1]]),
+        advice=[*reasons[1:], *(remedy.text for remedy in found), *closing],
+        remedies=found,
+        lines_needed=needed,
+    )
+
+
+def _verdict(proved: bool, hopeless: bool) -> str:
+    if hopeless:
+        return "No plan exists."
+    return "No plan exists with a common cycle." if proved else "The search found no plan."
+
+
+def _framed(plant: Plant, told: list[str], mixed: bool) -> list[str]:
+    """The clashes are those of a common cycle, and of one split among many."""
+    if (plant.shortest > plant.longest).any():
+        return told
+    frames = ["under a common cycle"] if mixed else []
+    if only_split(plant) is None:
+        frames.append("in the split that comes nearest")
+    if not (frames and told):
+        return told
+    return [f"{told[0][:-1]} ({', '.join(frames)}).", *told[1:]]
+
+
+def _lines_needed(plant: Plant) -> int | None:
+    """The fewest lines on which a common cycle was found."""
+    most = min(len(plant.line_names) + len(plant), MOST_LINES)
+    if len(plant) > _MOST_ITEMS_TRIED_ON_MORE_LINES or no_schedule(plant.with_lines(most)):
+        return None
+    least = max(len(plant.line_names) + 1, math.ceil(plant.lots.share.sum() - 1e-9))
+    return least_that(lambda count: has_common(plant.with_lines(count)), least, most)

@@ -1,0 +1,275 @@
+"""The smallest changes that give a plan. Each is tried, as it is printed, before it is offered."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from lotsched_xl.model.items import Floats, Indices, altered
+from lotsched_xl.phrases import listed, readable
+from lotsched_xl.planning.common.search import has_common
+from lotsched_xl.planning.explain.clashes import quickest_lines
+from lotsched_xl.planning.explain.words import duration, item_name, rounded
+from lotsched_xl.planning.plan import Change, Remedy
+from lotsched_xl.planning.plant import ANY_LINE, ITEM_LIMITS, PLANT_LIMITS, ROUNDING, Plant
+from lotsched_xl.planning.rotations import Rotations
+
+# More digits fit a narrow window. Fewer leave a search more leeway.
+_DIGITS = (3, 5, 9, 1)
+# In percent. Past this, only more lines are a remedy.
+_MOST_GAIN = 2000
+_DURATIONS = ("shelf_life", "min_cycle", "max_cycle", "cycle_step")
+_TITLES = {field: name.lower() for name, field in (ITEM_LIMITS | PLANT_LIMITS).items()}
+
+
+def remedies(plant: Plant, splits: Sequence[Indices]) -> list[Remedy]:
+    """Alternatives, the smallest first. A split gives each item's line; the first is nearest."""
+    split = splits[0]
+    lines = quickest_lines(plant, split)
+    found = [_new_limits(plant, splits, proposal) for proposal in (_new_step, _shorter, _longer)]
+    found.sort(key=lambda remedy: _size(plant, remedy.changes) if remedy else (0, 0.0))
+    low, high = lines.window()
+    free_low, free_high = Rotations.of(plant.without("Line time"), lines.orders()).window()
+    first, last = lines.line_time_window()
+    if ((first > last) | ((low > high) & (free_low <= free_high))).any():
+        found += [_quicker_setups(plant, split), _faster_runs(plant, split)]
+    found.append(_unpinned(plant, split, lines.order(int(np.argmax(low > high)))))
+    return list({remedy.text: remedy for remedy in found if remedy}.values())
+
+
+def changed(plant: Plant, changes: Sequence[Change]) -> Plant:
+    items, settings = plant.items, plant.settings
+    rows = {name: row for row, name in enumerate(items.names)}
+    for field, group in groupby(changes, lambda change: change.field):
+        _, names, values = zip(*group, strict=True)
+        if names[0] is None:
+            settings = replace(settings, **{field: values[0]})
+            continue
+        column = np.array(getattr(items, field), dtype=object if field == "line" else float)
+        column[[rows[name] for name in names]] = values
+        items = altered(items, **{field: tuple(column) if field == "line" else column})
+    same_setups = items.setup_time is plant.items.setup_time
+    return Plant.of(items, settings, plant.setups if same_setups else None)
+
+
+def _size(plant: Plant, changes: Sequence[Change]) -> tuple[int, float]:
+    """How many cells change, and by what factor in all."""
+    factor = 0.0
+    for field, item, value in changes[:20]:
+        old = getattr(plant.items if item else plant.settings, field)
+        old = old[plant.items.names.index(item)] if item else old
+        factor += abs(math.log(value / old)) if isinstance(value, float) else 1.0
+    return len(changes), round(factor, 6)
+
+
+def _new_limits(
+    plant: Plant, splits: Sequence[Indices], proposal: Callable[[Rotations, int], list[Change]]
+) -> Remedy | None:
+    ways = [quickest_lines(plant, split) for split in splits]
+    ways = [lines for lines in ways if np.less_equal(*lines.line_time_window()).all()]
+    for digits in _DIGITS:
+        proposed = [changes for lines in ways if (changes := proposal(lines, digits))]
+        changes = min(proposed, key=lambda changes: _size(plant, changes), default=[])
+        if changes and has_common(changed(plant, changes)):
+            return Remedy(_offer(_described(plant, changes)), changes)
+    return None
+
+
+def _new_step(lines: Rotations, digits: int) -> list[Change]:
+    """The step nearest to the present one that has a multiple in every line's window."""
+    plant = lines.plant
+    if not (step := plant.settings.cycle_step):
+        return []
+    low, high = Rotations.of(plant.without("Cycle step"), lines.orders()).window()
+    if (low > high).any():
+        return []
+    # The multiples on either side of each window, moved to its ends.
+    down = high / np.maximum(np.ceil(high / step), 1)
+    up = (low / np.maximum(np.floor(low / step), 1))[low > step]
+    steps = [
+        _figure(plant, "cycle_step", each, digits, up=False)
+        for each in down[high < plant.eternity / 2]
+    ]
+    steps += [_figure(plant, "cycle_step", each, digits, up=True) for each in up]
+    for each in sorted(steps, key=lambda each: abs(math.log(each / step))):
+        if (np.ceil(low / each * (1 - ROUNDING)) * each <= high * (1 + ROUNDING)).all():
+            return [Change("cycle_step", None, each)]
+    return [Change("cycle_step", None, None)] if digits == _DIGITS[-1] else []
+
+
+def _shorter(lines: Rotations, digits: int) -> list[Change]:
+    """Keep the caps on the cycle as far as the line allows, and lower the floors."""
+    low, high = lines.window()
+    caps = lines.own_window()[1]
+    for resource in np.flatnonzero(np.isfinite(lines.plant.room)).tolist():
+        caps = np.minimum(caps, lines.longest_within(resource))
+    return _to_allow(lines, np.where(low > high, caps, low), digits, up=False)
+
+
+def _longer(lines: Rotations, digits: int) -> list[Change]:
+    """Keep the floors as far as the line allows, and raise the caps."""
+    return _to_allow(lines, lines.own_window()[0], digits, up=True)
+
+
+def _to_allow(lines: Rotations, cycles: Floats, digits: int, *, up: bool) -> list[Change]:
+    """The changes that allow the cycles nearest to these that fit on the lines."""
+    plant, settings = lines.plant, lines.plant.settings
+    first, last = lines.line_time_window()
+    cycles = np.clip(cycles, first, last)
+    changes = []
+    if step := settings.cycle_step:
+        fewest = np.maximum(np.ceil(first / step * (1 - ROUNDING)), 1)
+        most = np.floor(last / step * (1 + ROUNDING))
+        steps = (
+            np.ceil(cycles / step * (1 - ROUNDING))
+            if up
+            else np.floor(cycles / step * (1 + ROUNDING))
+        )
+        if (fewest <= most).all():
+            cycles = np.clip(steps, fewest, most) * step
+        else:
+            changes.append(Change("cycle_step", None, None))
+    lengths, lots = lines.spread(cycles), lines.lots
+    storage, budget = lines.room_used(cycles).sum(axis=1)
+    needs = {
+        "min_lot": lots.quantity(lengths),
+        "shelf_life": lots.oldest_age(lengths),
+        "max_lot": lots.quantity(lengths),
+        "min_cycle": cycles.min(),
+        "max_cycle": cycles.max(),
+        "storage_limit": storage,
+        "budget": budget,
+    }
+    for field, need in needs.items():
+        is_cap = not field.startswith("min")
+        if field in ITEM_LIMITS.values():
+            given = getattr(plant.items, field)[lots.rows]
+        else:
+            given, need = np.array([getattr(settings, field) or need]), np.array([need])
+        broken = need > given * (1 + ROUNDING) if is_cap else need < given * (1 - ROUNDING)
+        for each in np.flatnonzero(broken):
+            item = plant.name(lines.members[each]) if field in ITEM_LIMITS.values() else None
+            changes.append(
+                Change(field, item, _figure(plant, field, need[each], digits, up=is_cap))
+            )
+    return changes
+
+
+def _figure(plant: Plant, field: str, value: float, digits: int, *, up: bool) -> float:
+    """Rounded as it is printed: a duration in days, anything else with one digit more."""
+    if field in _DURATIONS:
+        return rounded(value / plant.day, digits, up=up) * plant.day
+    return rounded(value, digits + 1, up=up)
+
+
+def _described(plant: Plant, changes: Sequence[Change]) -> list[str]:
+    parts = []
+    for field, item, value in changes[:7]:
+        if not isinstance(value, float):
+            parts.append(f"no {_TITLES[field]}")
+            continue
+        figure = duration(plant, value, 11) if field in _DURATIONS else readable(value, 11)
+        parts.append(
+            f"a {_TITLES[field]} of {figure}" + (f" for {item_name(item)}" if item else "")
+        )
+    if len(changes) > 7:
+        parts[6:] = [f"like changes to {len(changes) - 6:,} more limits"]
+    return parts
+
+
+def _offer(parts: Sequence[str]) -> str:
+    text = listed(parts, 9) + (" would fit." if len(parts) == 1 else " would together fit.")
+    return text[0].upper() + text[1:]
+
+
+def _quicker_setups(plant: Plant, split: Indices) -> Remedy | None:
+    if plant.items.changeover_times:
+        return None
+    least = least_that(lambda cut: _fits(_scaled(plant, "setup_time", 1 - cut / 100), split), 1, 99)
+    changes = _scaling(plant, "setup_time", 1 - least / 100) if least else []
+    if not (changes and has_common(changed(plant, changes))):
+        return None
+    return Remedy(_offer([f"setup times that are {least}% shorter"]), changes)
+
+
+def _faster_runs(plant: Plant, split: Indices) -> Remedy | None:
+    """Rates that give a plan alone or, failing that, once the other limits are moved too."""
+    load = float(np.bincount(split, plant.lots.share).max())
+    gains = max(1, math.ceil(100 * (load - 1) - 1e-9)), _MOST_GAIN
+
+    def faster(gain: int) -> Plant:
+        return _scaled(plant, "production_rate", 1 + gain / 100)
+
+    def has_time(gain: int) -> bool:
+        first, last = quickest_lines(faster(gain), split).line_time_window()
+        return bool((first <= last).all())
+
+    further: Sequence[Change] = []
+    if not (gain := least_that(lambda gain: _fits(faster(gain), split), *gains)):
+        gain = least_that(has_time, *gains)
+        if not (gain and (rest := _new_limits(faster(gain), [split], _longer))):
+            return None
+        further = rest.changes
+    changes = [*_scaling(plant, "production_rate", 1 + gain / 100), *further]
+    if not (further or len(plant.line_names) == 1 or has_common(faster(gain))):
+        return None
+    parts = [f"production rates that are {gain:,}% higher", *_described(plant, further)]
+    return Remedy(_offer(parts), changes)
+
+
+def _scaled(plant: Plant, field: str, factor: float) -> Plant:
+    items = altered(plant.items, **{field: getattr(plant.items, field) * factor})
+    return Plant.of(items, plant.settings, None if field == "setup_time" else plant.setups)
+
+
+def _scaling(plant: Plant, field: str, factor: float) -> list[Change]:
+    values = (getattr(plant.items, field) * factor).tolist()
+    names = plant.items.names
+    return [
+        Change(field, names[row], values[row]) for row in plant.lots.rows.tolist() if values[row]
+    ]
+
+
+def _fits(plant: Plant, split: Indices) -> bool:
+    lines = quickest_lines(plant, split)
+    low, high = lines.window()
+    return bool((low <= high).all() and plant.has_room(lines.room_used(low).sum(axis=1)))
+
+
+def least_that(works: Callable[[int], bool], low: int, high: int) -> int | None:
+    """The least whole number from `low` to `high` that works, found by striding and halving."""
+    failed, stride = low - 1, 1
+    while failed < high:
+        trial = min(failed + stride, high)
+        if works(trial):
+            while trial - failed > 1:
+                middle = (failed + trial) // 2
+                failed, trial = (failed, middle) if works(middle) else (middle, trial)
+            return trial
+        failed, stride = trial, stride * 4
+    return None
+
+
+def _unpinned(plant: Plant, split: Indices, troubled: Indices) -> Remedy | None:
+    """Free one item of the line in trouble to go on any line, or else free them all."""
+    pinned = troubled[plant.pins[troubled] != ANY_LINE].tolist()
+    if len(plant.line_names) == 1 or not pinned:
+        return None
+
+    def freeing(positions: Sequence[int]) -> list[Change]:
+        changes = [Change("line", plant.name(each), None) for each in positions]
+        if plant.settings.lines < len(plant.line_names):
+            changes.append(Change("lines", None, len(plant.line_names)))
+        return changes
+
+    if not has_common(changed(plant, freeing(pinned))):
+        return None
+    tried: Iterator[list[int]] = (
+        [each] for each in sorted(pinned, key=lambda each: -plant.lots.share[each])[:4]
+    )
+    freed = next((each for each in tried if has_common(changed(plant, freeing(each)))), pinned)
+    names = listed([item_name(plant.name(each)) for each in freed])
+    text = f"Clearing the Line of {names}, with Lines = {len(plant.line_names)}, would fit."
+    return Remedy(text, freeing(freed))

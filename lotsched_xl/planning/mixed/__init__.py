@@ -1,0 +1,1 @@
+"""Mixed frequencies: a repeating schedule in which an item may run several times."""

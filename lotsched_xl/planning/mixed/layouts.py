@@ -1,0 +1,112 @@
+"""Sequences for a pattern of runs, made quickly and without timing them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lotsched_xl.model.items import Floats, Indices
+from lotsched_xl.planning.mixed.frequencies import Frequencies, Pattern
+from lotsched_xl.planning.mixed.programme import Draft
+from lotsched_xl.planning.plant import Plant
+from lotsched_xl.planning.ranking import ranked
+from lotsched_xl.planning.timetable import next_runs
+
+ANNEALING_STEPS = 400
+_HOT, _COLD = 0.04, 0.002
+_IDLE_PIECES_PER_RUN = 0.3
+
+
+def evenly_spread(pattern: Pattern, chance: np.random.Generator) -> Draft:
+    """Each item's runs equally spaced, from a random first one."""
+    counts = pattern.counts
+    items = np.repeat(np.arange(len(counts)), counts)
+    numbers = np.arange(len(items)) - (np.cumsum(counts) - counts)[items]
+    places = (numbers + chance.random(len(counts))[items]) / counts[items]
+    return Draft(items[np.argsort(places)], pattern.cycle)
+
+
+def in_rounds(plant: Plant, pattern: Pattern, order: Indices, chance: np.random.Generator) -> Draft:
+    """Rounds that all follow one good order, with each item skipping some.
+
+    Each item joins the rounds where it adds least, in changeovers and in uneven load.
+    """
+    counts, cycle = pattern
+    rounds, count = int(counts.max()), len(counts)
+    place, each_round = np.argsort(order), np.arange(rounds)
+    run_times = plant.lots.run_time(cycle / counts)
+    way = sum(table / (table.mean() or 1) for table in (plant.setups.times, plant.setups.costs))
+    way = np.broadcast_to(way, (count, count))
+    present, loads = np.zeros((rounds, count), dtype=bool), np.zeros(rounds)
+    levelling = 10 ** chance.uniform(-0.5, 1.5) * rounds / cycle
+    for item in ranked(chance.random(count) / 2 - counts).tolist():
+        score = levelling * loads + 1e-3 * chance.random(rounds)
+        if len(slots := np.flatnonzero(present)):
+            following = np.searchsorted(slots, each_round * count + place[item])
+            before, after = order[slots[np.array([following - 1, following % len(slots)])] % count]
+            score += way[before, item] + way[item, after] - way[before, after]
+        spots = (np.arange(counts[item]) * rounds // counts[item] + each_round[:, None]) % rounds
+        chosen = spots[ranked(score[spots].sum(axis=1))[0]]
+        present[chosen, place[item]] = True
+        loads[chosen] += run_times[item]
+    return Draft(order[np.flatnonzero(present) % count], cycle)
+
+
+def annealed(
+    frequencies: Frequencies, drafts: Sequence[Draft], chance: np.random.Generator
+) -> list[Draft]:
+    """The same runs, reordered so that each item's lots come out nearly equal.
+
+    Runs and pieces of idle time are beads of fixed width on a ring, and an item's beads are tied
+    by springs. Each step offers a swap to every other pair of neighbours, in all drafts at once.
+    """
+    beads = 2 * int(
+        max(len(draft.sequence) for draft in drafts) * (1 + _IDLE_PIECES_PER_RUN) / 2 + 1
+    )
+    rings = [_ring(frequencies, draft, beads, chance) for draft in drafts]
+    items, following, width, spring, length = map(np.concatenate, zip(*rings, strict=True))
+    previous = np.argsort(following + np.repeat(beads * np.arange(len(drafts)), beads))
+    left, right = np.arange(len(items)).reshape(len(drafts), -1, 2).transpose(2, 0, 1)
+    next_pair = np.roll(np.arange(beads // 2), -1)
+    for heat in np.geomspace(_HOT, _COLD, ANNEALING_STEPS):
+        later, earlier = width[right], width[left]
+        before_left, before_right = previous[left], previous[right]
+        strain = spring[left] * later * (later + length[before_left] - length[left])
+        strain += spring[right] * earlier * (earlier - length[before_right] + length[right])
+        # Some even swaps are declined, or the beads would only march round in step.
+        swap = strain < heat * (chance.standard_exponential(strain.shape) - 0.2)
+        swap &= before_right != left
+        later *= swap
+        earlier *= swap
+        length[left] -= later
+        length[before_left] += later
+        length[right] += earlier
+        length[before_right] -= earlier
+        left, right = np.where(swap, left, right), np.where(swap, right, left)[:, next_pair]
+    sequences = items[np.stack([left, right], axis=2).reshape(len(drafts), -1)]
+    return [Draft(row[row >= 0], draft.cycle) for row, draft in zip(sequences, drafts, strict=True)]
+
+
+def _ring(
+    frequencies: Frequencies, draft: Draft, beads: int, chance: np.random.Generator
+) -> tuple[Indices, Indices, Floats, Floats, Floats]:
+    """For each bead: its item or -1, its item's next bead, its width, spring and lot's length."""
+    plant, sequence = frequencies.plant, draft.sequence
+    runs = np.arange(len(sequence)) * beads // len(sequence)
+    counts = np.bincount(sequence)
+    lengths = draft.cycle / counts
+    taken = (frequencies.setup_times + plant.lots.run_time(lengths))[sequence]
+    items, following = np.full(beads, -1), np.arange(beads)
+    items[runs], following[runs] = sequence, runs[next_runs(sequence)]
+    width = np.full(beads, max(draft.cycle - taken.sum(), 0.0) / (beads - len(runs)))
+    width[runs] = taken
+
+    # Unequal lots also cost room, and the leeway that their limits leave.
+    leeway = np.log(np.minimum(plant.longest / lengths, lengths / plant.shortest)).clip(0.0)
+    cramp = 0.01 * np.exp(-10 * leeway) + frequencies.rent(lengths) / frequencies.typical_cost
+    stiffness = plant.lots.stock_cost_curvature(lengths) / draft.cycle / frequencies.typical_cost
+    stiffness += 10 ** chance.uniform(0.5, 2.5) * cramp / (lengths * draft.cycle)
+    spring = np.zeros(beads)
+    spring[runs] = len(runs) * np.where(counts > 1, stiffness, 0.0)[sequence]
+    starts = np.cumsum(width) - width
+    length = starts[following] - starts + width.sum() * (following <= np.arange(beads))
+    return items, following, width, spring, length

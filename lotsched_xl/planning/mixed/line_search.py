@@ -1,0 +1,165 @@
+"""The search for one line's schedule.
+
+It lays out the most promising patterns of runs, breeds variations on the best of them, and ends
+with small moves on the best few. Every sequence that counts is timed exactly.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from lotsched_xl.model.items import Indices
+from lotsched_xl.planning.mixed.frequencies import MOST_RUNS, Frequencies, Pattern, usual_setups
+from lotsched_xl.planning.mixed.layouts import ANNEALING_STEPS, annealed, evenly_spread, in_rounds
+from lotsched_xl.planning.mixed.moves import Moves
+from lotsched_xl.planning.mixed.programme import Draft
+from lotsched_xl.planning.mixed.timing import FINE, Timed, Timer
+from lotsched_xl.planning.plant import Plant
+
+# A schedule with twice the runs must save this share of the avoidable cost.
+_WORTH_DOUBLING = 0.001
+_SEED = 0
+_POOL = 8
+# The shares of the budget by which seeding, breeding and work on the best three must end.
+_STAGES = 0.13, 0.6, 0.85
+_STAGES_WITH_CHANGEOVERS = 0.15, 0.3, 0.75
+
+
+def with_length_penalty(cost: float, runs: int, items: int) -> float:
+    return cost * (1 + _WORTH_DOUBLING * math.log2(runs / items))
+
+
+class LineSearch:
+    """`orders` are good orders for a common cycle. `budget` is in the timer's units of work."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        orders: Sequence[Indices],
+        budget: float,
+        report: Callable[[float], None],
+    ) -> None:
+        self.plant, self.orders, self.budget, self.report = plant, orders, budget, report
+        self.models = [Frequencies(plant, *setups) for setups in usual_setups(plant)]
+        self.timer = Timer(plant, self.models[0].typical_cost)
+        self.chance = np.random.default_rng(_SEED)
+        # The best schedule for each of the best patterns, best first.
+        self.pool: list[Timed] = []
+
+    def best(self) -> Timed | None:
+        """The best schedule found that meets every limit."""
+        cycle = float(np.median(self.models[0].own))
+        self._keep(self._timed([Draft(order, cycle) for order in self.orders[:8]]))
+        seeding, breeding, sifting = (
+            _STAGES_WITH_CHANGEOVERS if self.plant.setups.order_matters else _STAGES
+        )
+        self._seed(seeding)
+        while self._within(breeding):
+            self._breed()
+        for place, timed in enumerate(self.pool[:3]):
+            self._improve(timed, breeding + (sifting - breeding) * (place + 1) / 3)
+        self._improve(self.pool[0], 1.0)
+        for timed in self.pool:
+            stepped = bool(self.plant.settings.cycle_step)
+            (exact,) = self.timer.time(
+                [Draft(timed.sequence, timed.cycle, stepped)], tolerance=FINE
+            )
+            if not exact.overrun:
+                return exact
+        return None
+
+    def _score(self, timed: Timed) -> float:
+        """Rounded, so that a tie stays a tie in any time unit."""
+        merit = self.timer.merit(timed) / self.timer.cost_scale
+        score = with_length_penalty(merit, len(timed.sequence), len(self.plant))
+        return round(math.log(score + 1e-9), 7)
+
+    def _within(self, share: float) -> bool:
+        self.report(min(self.timer.work / self.budget, 1.0))
+        return self.timer.work < share * self.budget
+
+    def _batch(self, runs: int) -> int:
+        return int(np.clip(100_000 / runs**2, 2, 32))
+
+    def _keep(self, found: Iterable[Timed]) -> None:
+        best: dict[bytes, Timed] = {}
+        for timed in sorted([*self.pool, *found], key=self._score):
+            best.setdefault(np.bincount(timed.sequence).tobytes(), timed)
+        self.pool = list(best.values())[:_POOL]
+
+    def _timed(self, drafts: Sequence[Draft], to_beat: Timed | None = None) -> list[Timed]:
+        cutoff = self.timer.penalised(to_beat) * (1 + _WORTH_DOUBLING / 2) if to_beat else np.inf
+        return self.timer.time_in_steps(drafts, cutoff)
+
+    def _seed(self, share: float) -> None:
+        by_rank = itertools.zip_longest(*(model.patterns() for model in self.models))
+        patterns = [pattern for rank in by_rank for pattern in rank if pattern]
+        while patterns and self._within(share):
+            batch = self._batch(int(patterns[0].counts.sum())) // 2 + 1
+            self._lay_out(patterns[:batch])
+            patterns = patterns[batch:]
+
+    def _breed(self) -> None:
+        count = self._batch(len(self.pool[0].sequence))
+        parents = [
+            self.pool[(rank - 1) % len(self.pool)] for rank in self.chance.geometric(0.35, count)
+        ]
+        self._lay_out(
+            [
+                model.varied(Pattern(np.bincount(parent.sequence), parent.cycle), self.chance)
+                for parent, model in zip(parents, itertools.cycle(self.models), strict=False)
+            ]
+        )
+
+    def _lay_out(self, patterns: Sequence[Pattern]) -> None:
+        drafts = []
+        if self.plant.setups.order_matters:
+            orders = (
+                self.orders[each]
+                for each in self.chance.integers(len(self.orders), size=len(patterns))
+            )
+            drafts = [
+                in_rounds(self.plant, *pair, self.chance)
+                for pair in zip(patterns, orders, strict=True)
+            ]
+            self.timer.work += 50 * len(self.plant) * len(patterns)
+            # Where changeovers are mild, even spacing may still win.
+            patterns = patterns[: len(patterns) // 8]
+        if patterns:
+            spread = [evenly_spread(pattern, self.chance) for pattern in patterns]
+            drafts += annealed(self.models[0], spread, self.chance)
+            runs = max(len(draft.sequence) for draft in spread)
+            self.timer.work += ANNEALING_STEPS * (20 + 0.025 * runs * len(spread)) + 300 * len(
+                spread
+            )
+        self._keep(self._timed(drafts, self.pool[-1] if len(self.pool) == _POOL else None))
+
+    def _improve(self, timed: Timed, share: float) -> None:
+        seen = {timed.sequence.tobytes()}
+        while self._within(share):
+            moves = Moves(self.plant, timed, self.chance)
+            batch = self._batch(len(timed.sequence))
+            self.timer.work += 800 + 100 * batch
+            fresh = {}
+            for move in moves.sample(batch):
+                draft = moves.applied([move])
+                if (key := draft.sequence.tobytes()) not in seen and len(
+                    draft.sequence
+                ) <= MOST_RUNS:
+                    seen.add(key)
+                    fresh[key] = move, draft
+            if not fresh:
+                continue
+            found = self._timed([draft for _, draft in fresh.values()], timed)
+            target = self._score(timed) - 1e-5
+            better = sorted((each for each in found if self._score(each) < target), key=self._score)
+            good = [fresh[each.sequence.tobytes()][0] for each in better]
+            if len(good) > 1:
+                together = [
+                    moves.applied(good[:count]) for count in range(2, min(len(good), 5) + 1)
+                ]
+                better += self._timed(together, better[0])
+            timed = min([timed, *better], key=self._score)
+        self._keep([timed])

@@ -1,0 +1,115 @@
+"""A mixed schedule for the whole plant: share out the items and the room, then search each line."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lotsched_xl.model.items import Floats, Indices
+from lotsched_xl.planning.bound import Bound, typical_cycles
+from lotsched_xl.planning.common.choice import Choice
+from lotsched_xl.planning.common.orders import front_of
+from lotsched_xl.planning.common.search import cheapest_common, likely_splits, only_split
+from lotsched_xl.planning.common.split_search import level_split
+from lotsched_xl.planning.figures import Figures
+from lotsched_xl.planning.mixed.line_search import LineSearch, with_length_penalty
+from lotsched_xl.planning.mixed.timing import Timed
+from lotsched_xl.planning.plan import Progress
+from lotsched_xl.planning.plant import Plant
+from lotsched_xl.planning.ranking import first_least
+from lotsched_xl.planning.timetable import Timetable
+
+# At the usual effort, in the timer's units.
+_WORK_PER_ITEM = 80_000
+_SHARE_FOR_CHOOSING_A_SPLIT = 0.2
+
+
+def cheapest_mixed(
+    plant: Plant, bound: Bound, common: Choice | None, progress: Progress
+) -> list[Timetable] | None:
+    """The best schedule found, if it is worth more than `common`."""
+    splits = _splits(plant, common)
+    found: list[list[Timetable]] = []
+    trial = _SHARE_FOR_CHOOSING_A_SPLIT if len(splits) > 1 else 0.0
+    whole = len(splits) * trial + 1
+
+    def search(split: Indices, done: float, share: float) -> list[Timetable] | None:
+        def report(part: float) -> None:
+            progress("Searching for a mixed schedule", (done + part * share) / whole)
+
+        timetables = _schedule(plant, split, bound, share, report)
+        if timetables:
+            found.append(timetables)
+        return timetables
+
+    def score(timetables: Sequence[Timetable] | None) -> float:
+        return sum(_score(plant, table) for table in timetables) if timetables else np.inf
+
+    if trial:
+        scores = [score(search(split, each * trial, trial)) for each, split in enumerate(splits)]
+        splits = [splits[first_least(np.array(scores))]]
+    search(splits[0], whole - 1, 1.0)
+    best = found[first_least(np.array([score(each) for each in found]))] if found else None
+    return best if score(best) < (common.cost * (1 - 1e-6) if common else np.inf) else None
+
+
+def timetable_of(plant: Plant, timed: Timed) -> Timetable:
+    first_setup = plant.setups.along(timed.sequence)[0][0]
+    return Timetable(0, timed.cycle, timed.sequence, timed.starts + first_setup, timed.lengths)
+
+
+def _score(plant: Plant, table: Timetable) -> float:
+    items = len(np.unique(table.sequence))
+    return with_length_penalty(table.cost(plant), len(table.sequence), items)
+
+
+def _splits(plant: Plant, common: Choice | None) -> list[Indices]:
+    """The common cycle puts like cycles together. A mixed schedule may prefer level loads."""
+    if (split := only_split(plant)) is not None:
+        return [split]
+    splits = [common.split()] if common else likely_splits(plant)[:2]
+    level = level_split(plant, typical_cycles(plant))
+    return splits if any(np.array_equal(level, each) for each in splits) else [*splits, level]
+
+
+def _schedule(
+    plant: Plant,
+    split: Indices,
+    bound: Bound,
+    effort: float,
+    report: Callable[[float], None],
+) -> list[Timetable] | None:
+    """The lines in turn. Each has its share of the room that those before it have left."""
+    least = plant.room_taken(plant.shortest)
+    wanted = np.maximum(plant.room_taken(plant.ordinary(bound.cycles)) - least, 0.0) + 1e-100
+    room, done, timetables = plant.room, 0.0, []
+    for line in np.unique(split).tolist():
+        members, waiting = np.flatnonzero(split == line), split >= line
+        spare = room - least[:, waiting].sum(axis=1)
+        share = wanted[:, members].sum(axis=1) / wanted[:, waiting].sum(axis=1)
+        part = plant.only(members, least[:, members].sum(axis=1) + share * spare)
+        weight = len(members) / len(plant)
+        table = _line(part, effort, lambda own, at=done, by=weight: report(at + by * own))  # type: ignore[misc]
+        if table is None:
+            return None
+        timetables.append(replace(table, line=line, sequence=members[table.sequence]))
+        room, done = room - Figures(part, [table]).room_used, done + weight
+    return timetables
+
+
+def _line(plant: Plant, effort: float, report: Callable[[float], None]) -> Timetable | None:
+    common = cheapest_common(plant)
+    if common and plant.is_endless(common.cycles).any():
+        common = common.with_finite_cycles(plant)
+        return common.timetables(plant)[0] if common else None
+    found = common.timetables(plant) if common else []
+    if len(plant) > 1 and plant.lots.share.sum() < 1:
+        orders = front_of(plant, np.arange(len(plant)))
+        size = max(len(plant), 4) * (1.5 if plant.setups.order_matters else 1)
+        budget = effort * plant.settings.search_effort * _WORK_PER_ITEM * size
+        spread = np.linspace(0, len(orders) - 1, min(len(orders), 6)).astype(int)
+        timed = LineSearch(plant, [orders[each] for each in spread], budget, report).best()
+        if timed and not (found and timed.cost > found[0].cost(plant) * (1 - 1e-6)):
+            found.append(timetable_of(plant, timed))
+    scores: Floats = np.array([_score(plant, table) for table in found])
+    return found[first_least(scores)] if found else None
