@@ -1,0 +1,92 @@
+"""The extension's entries in LibreOffice's configuration: help, menu, toolbar and start-up."""
+
+from collections.abc import Iterator, Mapping
+from typing import TypeAlias
+from xml.sax.saxutils import escape, quoteattr
+
+from lotsched_xl.hosts.formula_table import FORMULAS, Argument, Formula
+from lotsched_xl.hosts.manual import BUTTONS
+
+_CALC = "com.sun.star.sheet.SpreadsheetDocument"
+_OURS = "lotsched"
+_TRANSLATED = ("Title", "UIName", "DisplayName", "Description")
+
+# Text is a property and a mapping is a node. One whose name starts with "+" is added to a set.
+Node: TypeAlias = Mapping[str, "str | Node"]
+
+
+def configuration(service: str) -> dict[str, str]:
+    """The text of each .xcu file, by its name."""
+    functions = {f"+{formula.name}": _function(formula) for formula in FORMULAS}
+    toolbar = f"+private:resource/toolbar/addon_{_OURS}"
+    components: dict[str, Node] = {
+        "CalcAddIns": {"AddInInfo": {f"+{service}": {"AddInFunctions": functions}}},
+        "Addons": {"AddonUI": _menu_and_toolbar()},
+        "UI.CalcWindowState": {"UIElements": {"States": {toolbar: {"UIName": _OURS}}}},
+        "ProtocolHandler": {"HandlerSet": {"+lotsched.Buttons": {"Protocols": f"{_OURS}:*"}}},
+        "Jobs": {
+            "Jobs": {f"+{_OURS}": {"Service": "lotsched.Startup"}},
+            "Events": {"+OnStartApp": {"JobList": {f"+{_OURS}": {}}}},
+        },
+    }
+    return {f"{name}.xcu": _document(name, root) for name, root in components.items()}
+
+
+def parameter_name(argument: Argument) -> str:
+    """As the interface may spell it."""
+    return argument.name.replace("_", "")
+
+
+def _function(formula: Formula) -> Node:
+    # A CompatibilityName would take the formulas in an .xlsx file away from Basic.
+    entry = " Enter it with Ctrl+Shift+Enter." if formula.spills else ""
+    return {
+        "DisplayName": formula.name,
+        "Description": formula.help + entry,
+        "Category": "Add-In",
+        "Parameters": {
+            f"+{parameter_name(each)}": {"DisplayName": each.name, "Description": each.help}
+            for each in formula.arguments
+        },
+    }
+
+
+def _menu_and_toolbar() -> Node:
+    items: Node = {
+        f"+{place}": {
+            "URL": f"{_OURS}:{button.action}",
+            "Title": button.label,
+            "Target": "_self",
+            "Context": _CALC,
+        }
+        for place, button in enumerate(BUTTONS)
+    }
+    return {
+        "OfficeMenuBar": {f"+{_OURS}": {"Title": _OURS, "Context": _CALC, "Submenu": items}},
+        "OfficeToolBar": {f"+{_OURS}": items},
+    }
+
+
+def _document(component: str, root: Node) -> str:
+    package, _, name = f"org.openoffice.Office.{component}".rpartition(".")
+    return (
+        '<?xml version="1.0" encoding="UTF-8"?>\n'
+        '<oor:component-data xmlns:oor="http://openoffice.org/2001/registry"'
+        f' oor:package="{package}" oor:name="{name}">\n'
+        + "\n".join(_elements(root))
+        + "\n</oor:component-data>\n"
+    )
+
+
+def _elements(node: Node) -> Iterator[str]:
+    for key, value in node.items():
+        name = quoteattr(key.removeprefix("+"))
+        if isinstance(value, str):
+            language = ' xml:lang="en-US"' if key in _TRANSLATED else ""
+            yield f"<prop oor:name={name}><value{language}>{escape(value)}</value></prop>"
+        else:
+            # Unlike "replace", this keeps what other extensions have under the same node.
+            operation = ' oor:op="fuse"' if key.startswith("+") else ""
+            yield f"<node oor:name={name}{operation}>"
+            yield from _elements(value)
+            yield "</node>"
