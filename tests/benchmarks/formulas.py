@@ -13,18 +13,11 @@ import numpy as np
 
 from lotsched_xl.hosts import evaluation
 from lotsched_xl.model.experiment import random_items
+from lotsched_xl.model.items import NUMBER_COLUMNS
 from tests.support.windows import call_udf
 
 ITEMS, FORMULAS = 1000, 200
-_COLUMNS = (
-    "demand",
-    "production_rate",
-    "setup_cost",
-    "holding_cost",
-    "decay_rate",
-    "unit_cost",
-    "disposal_cost",
-)
+_COLUMNS = NUMBER_COLUMNS[:7]  # the paper's
 
 
 def table():
@@ -61,13 +54,18 @@ def main():
             itertools.islice(itertools.cycle(scalars + tables), FORMULAS)
         ),
     }
-    one = min(seconds(text, scalars[:1]) for _ in range(30))
+    one = "One `TSTAR`: read and solve"
+    sheets = {one: scalars[:1]} | sheets
+    best = dict.fromkeys(sheets, np.inf)
+    # In turns, so that a busy spell on the machine cannot favour one row.
+    for _ in range(10):
+        for label, calls in sheets.items():
+            best[one] = min(best[one], seconds(text, sheets[one]))
+            best[label] = min(best[label], seconds(text, calls))
     print("| Formulas on one range | Best time (ms) | Times one |")
     print("|---|---|---|")
-    print(f"| One `TSTAR`: read and solve | {one * 1e3:.1f} | 1 |")
-    for label, calls in sheets.items():
-        best = min(seconds(text, calls) for _ in range(10))
-        print(f"| {label} | {best * 1e3:.1f} | {best / one:.1f} |")
+    for label, spent in best.items():
+        print(f"| {label} | {spent * 1e3:.1f} | {spent / best[one]:.1f} |")
 
 
 if __name__ == "__main__":
