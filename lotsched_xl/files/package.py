@@ -174,7 +174,7 @@ class Package:
         """As they were when first asked for: plain text, without phonetic guides."""
         for part in self.related(self.workbook_part, "sharedStrings"):
             try:
-                return part_xml.StringTable(self.xml(part)).strings
+                return part_xml.read_strings(self.xml(part))
             except expat.ExpatError:
                 raise self.damaged(part) from None
         return []

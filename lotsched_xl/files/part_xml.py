@@ -4,10 +4,11 @@ import codecs
 import re
 from xml.parsers import expat
 
-from lotsched_xl.files.xml_text import decode
+from lotsched_xl.files.xml_text import decode, unescape
 
 _DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*\?>\s*")
 _ENCODING = re.compile(rb"""encoding\s*=\s*["']([\w.-]+)""")
+_PLAIN_STRING = re.compile(rb'<si><t(?: xml:space="preserve")?>([^<]*)</t></si>')
 _PROLOGUE = re.compile(rb"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 
 
@@ -37,8 +38,17 @@ def _recoded(data: bytes, encoding: str) -> bytes:
     return codecs.getincrementaldecoder(encoding)().decode(data).encode()
 
 
-class StringTable:
-    """The shared strings. Streamed, because a tree of a million strings would take a gigabyte."""
+def read_strings(xml: bytes) -> list[str]:
+    """The shared strings. A table with no rich text needs no handlers, which cost the most."""
+    plain = _PLAIN_STRING.findall(xml)
+    if len(plain) != xml.count(b"<si") or not plain or re.search(rb"<[!?]|:si\b", xml):
+        return _StringTable(xml).strings
+    expat.ParserCreate("utf-8").Parse(xml, True)
+    return [unescape(text.decode()) for text in plain]
+
+
+class _StringTable:
+    """Streamed, because a tree of a million strings would take a gigabyte."""
 
     def __init__(self, xml: bytes) -> None:
         self.strings: list[str] = []
