@@ -6,7 +6,7 @@ from lotsched_xl.tables.cells import Area, ErrorCell, Uncalculated
 from lotsched_xl.tables.reading import fields
 from lotsched_xl.tables.reading.headers import Fit, match_header
 from lotsched_xl.tables.reading.kinds import in_words
-from tests.support.reading import assert_is_paper, paper_rows, read, refusal
+from tests.support.reading import PAPER, assert_is_paper, paper_rows, read, refusal
 
 UNDERSTOOD = {
     "Demand / week": ("Demand", "units per week"),
@@ -202,6 +202,7 @@ SECOND_HALVES = "rate,cost,cost,rate,cost,cost"
             [Area(0, 0, 1, 0), Area(0, 1, 0, 2), Area(0, 3, 0, 4), Area(0, 6, 0, 7)],
         ),
         (["Item,D,P,S,h,α,c,v", "-,units/yr,units/yr,$,$/unit/yr,1/yr,$,$"], []),
+        ([",".join(PAPER), "i,D,P,S,I,α,c,v"], []),
         (["Report,Daily", "Item,D,P,S,h,α,c,v"], []),
     ],
 )  # fmt: skip
@@ -213,6 +214,18 @@ def test_a_merged_heading_gives_its_unit_to_the_columns_that_it_suits():
     inputs = read([[None, "Per week"], *paper_rows()], merged=[Area(0, 1, 0, 7)])
     assert inputs.settings.time_unit == "week"
     assert list(inputs.items.setup_cost) == [1000, 1500, 1300]
+
+
+def test_a_group_can_change_what_a_header_means():
+    inputs = read([[*[None] * 8, "Costs"], *paper_rows({"Scrap": [0.1] * 3})])
+    assert (inputs.ignored, inputs.items.scrap_rate.any()) == (["Costs Scrap"], False)
+
+
+def test_a_title_does_not_crowd_out_the_row_of_units():
+    header, *items = paper_rows()
+    inputs = read([["Cost review", "Draft"], [], header, [None, "per week"], *items])
+    assert inputs.settings.time_unit == "week"
+    assert "Items!B3" in refusal(read, [header, items[0], [None, "per week"], *items[1:]])
 
 
 def test_a_scale_that_may_have_been_merged_gets_a_warning():

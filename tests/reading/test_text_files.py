@@ -1,7 +1,7 @@
 import pytest
 
 from lotsched_xl.errors import FileError
-from lotsched_xl.files.reading import is_workbook, read_file, text_file
+from lotsched_xl.files.reading import is_workbook, limits, read_file
 from lotsched_xl.model.economic import economic_cycle
 from tests.support.paths import CASES
 from tests.support.reading import assert_is_paper, refusal
@@ -115,9 +115,9 @@ def test_broken_files(read, content, words):
         read(content)
 
 
-@pytest.mark.parametrize("limit", ["MAX_CELLS", "MAX_TEXT_BYTES", "MAX_TEXT_ROWS"])
+@pytest.mark.parametrize("limit", ["MAX_CELLS", "MAX_TEXT_BYTES", "MAX_ROWS"])
 def test_limits(read, monkeypatch, limit):
-    monkeypatch.setattr(text_file, limit, 2)
+    monkeypatch.setattr(limits, limit, 2)
     with pytest.raises(FileError, match="past the limit"):
         read(TEXT)
 

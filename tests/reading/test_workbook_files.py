@@ -10,7 +10,7 @@ import xlsxwriter
 
 from lotsched_xl.errors import FileError
 from lotsched_xl.files.package import STRICT, TRANSITIONAL, Package
-from lotsched_xl.files.reading import is_workbook, read_file, sheet_cells, sheet_xml
+from lotsched_xl.files.reading import is_workbook, limits, read_file, sheet_cells, sheet_xml
 from lotsched_xl.files.reading.workbook_file import WorkbookFile
 from lotsched_xl.tables.cells import Date, ErrorCell, Uncalculated
 from lotsched_xl.tables.ownership import SIGNATURE
@@ -198,9 +198,19 @@ def test_broken_sheets(read, edit, words):
 
 
 def test_a_sheet_past_the_limit(read, monkeypatch):
-    monkeypatch.setattr(sheet_cells, "MAX_CELLS", 1000)
-    with pytest.raises(FileError, match="more than 1,000 cells"):
+    monkeypatch.setattr(limits, "MAX_CELLS", 1000)
+    with pytest.raises(FileError, match=r"past the limit .* 1,000 cells"):
         read(by_xlsxwriter(change=lambda _, sheet: sheet.write("XFD9", 1)))
+
+
+def test_too_many_rows_matter_only_on_the_sheet_with_the_table(read, monkeypatch):
+    def add_sales(book, sheet):
+        book.add_worksheet("Sales").write_column(0, 0, range(50))
+
+    monkeypatch.setattr(limits, "MAX_ROWS", 10)
+    assert_is_paper(read(by_xlsxwriter(change=add_sales)))
+    with pytest.raises(FileError, match=r'"Data" of plan.xlsx is past the limit of 10 filled rows'):
+        read(by_xlsxwriter(paper_rows() * 3))
 
 
 @pytest.mark.parametrize("inline", [False, True])

@@ -4,9 +4,8 @@ import datetime
 import re
 from collections.abc import Callable, Mapping, Sequence
 
-from lotsched_xl.errors import FileError
 from lotsched_xl.files.package import Package
-from lotsched_xl.files.reading.limits import MAX_CELLS
+from lotsched_xl.files.reading.limits import is_too_large, too_large
 from lotsched_xl.tables.cells import (
     DAY_ZERO,
     LAST_ROW,
@@ -141,14 +140,8 @@ class SheetCells:
 
     def _count(self, cells: int) -> None:
         self._size += cells
-        self.check_size(self._size)
-
-    def check_size(self, cells: int) -> None:
-        if cells > MAX_CELLS:
-            raise FileError(
-                f'The sheet "{self._title}" of {self._package.name} spans more than {MAX_CELLS:,} '
-                'cells, which is the limit. Put the items alone on a sheet named "Items".'
-            )
+        if is_too_large(0, self._size):
+            raise too_large(f'The sheet "{self._title}" of {self._package.name}')
 
 
 def _serial_day(text: str) -> float:

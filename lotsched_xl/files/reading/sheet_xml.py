@@ -47,7 +47,6 @@ class _Shape(NamedTuple):
 
 def read_sheet_xml(xml: bytes, cells: SheetCells, *, whole: bool) -> None:
     """`whole` is False for the start of a sheet. Raises ValueError for broken XML."""
-    cells.check_size(xml.count(b"</c>"))
     parser = SheetParser(cells)
     start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
     # Rows can be told by their tags alone only where nothing can hide or fake a tag.

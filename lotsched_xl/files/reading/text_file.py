@@ -11,7 +11,7 @@ from pathlib import Path
 
 from lotsched_xl.errors import FileError
 from lotsched_xl.files.package import read_bytes
-from lotsched_xl.files.reading.limits import MAX_CELLS, MAX_TEXT_BYTES, MAX_TEXT_ROWS
+from lotsched_xl.files.reading import limits
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.reading.headers import match_header
 
@@ -38,8 +38,9 @@ def read_text_file(path: Path, encoding: str = "") -> tuple[Grid, str]:
     """The file's cells, all as text, and a note if its encoding had to be guessed."""
     name = path.name
     with contextlib.suppress(OSError):  # read_bytes says what is wrong
-        if path.stat().st_size > MAX_TEXT_BYTES:
-            raise _too_large(name, f"{MAX_TEXT_BYTES / 1e6:,.0f} MB")
+        if path.stat().st_size > limits.MAX_TEXT_BYTES:
+            most = f"{limits.MAX_TEXT_BYTES / 1e6:,.0f} MB"
+            raise FileError(f"{name} is past the limit of {most}. Keep only the items in it.")
     text, note = _decode(read_bytes(path), name, encoding)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if not text.strip():
@@ -50,8 +51,8 @@ def read_text_file(path: Path, encoding: str = "") -> tuple[Grid, str]:
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared and declared[1] != '"' else _choose_separator(text)
     text = _without_empty_end(text, separator)
-    if text.count(separator) > MAX_CELLS or max(map(text.count, "\r\n")) > MAX_TEXT_ROWS:
-        raise _too_large(name, f"{MAX_TEXT_ROWS:,} rows and {MAX_CELLS:,} cells")
+    if limits.is_too_large(max(map(text.count, "\r\n")), text.count(separator)):
+        raise limits.too_large(name)
     rows = _split(text, separator, name)
     if '="' in text:  # ="007" is how exports keep leading zeros
         rows = [[re.sub(r'^="(.*)"$', r"\1", cell) for cell in row] for row in rows]
@@ -62,10 +63,6 @@ def _without_empty_end(text: str, separator: str) -> str:
     """Spreadsheets save a row of separators for each row that was ever formatted."""
     line_end = re.compile("[\r\n]").search(text, len(text.rstrip(f"{separator} \r\n")))
     return text[: line_end.end()] if line_end else text
-
-
-def _too_large(name: str, limit: str) -> FileError:
-    return FileError(f"{name} is past the limit for a text file, {limit}. Keep only the items.")
 
 
 def _decode(data: bytes, name: str, encoding: str) -> tuple[str, str]:

@@ -5,14 +5,17 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 from lotsched_xl.files.package import Package, SheetEntry
+from lotsched_xl.files.reading.limits import is_too_large, too_large
 from lotsched_xl.files.reading.sheet_cells import SheetCells
 from lotsched_xl.files.reading.sheet_xml import read_sheet_xml
 from lotsched_xl.files.xml_text import decode
 from lotsched_xl.tables.cells import Area, Grid, number_maker, parse_area
 from lotsched_xl.tables.ownership import SIGNATURE_COLUMN, SIGNATURE_ROW, is_signature
 from lotsched_xl.tables.reading.grids import cell_at
+from lotsched_xl.tables.reading.tables import find_tables
 
 _HEAD_BYTES = 32_768
+_INPUT_TITLE = re.compile("items|setting|changeover", re.IGNORECASE)
 # The built-in formats that say something of a number (ECMA-376 part 1, 18.8.30).
 _BUILT_IN = {
     **dict.fromkeys([9, 10, 67, 68], "0%"),
@@ -27,19 +30,26 @@ class WorkbookFile:
         self._workbook = package.tree(package.workbook_part)
 
     def sheets(self) -> dict[str, Callable[[], Grid | None]]:
-        """For `read_lazily`. A sheet that Solve wrote gives None."""
+        """For `read_lazily`. A sheet that Solve wrote, or a huge one with no table, gives None."""
         entries = [entry for entry in self._package.sheets if entry.kind in ("worksheet", "")]
         return {entry.title: partial(self._grid, entry) for entry in entries}
 
     def _grid(self, entry: SheetEntry) -> Grid | None:
-        head = self._package.xml(entry.part, _HEAD_BYTES)
-        second_row_end = [match.end() for match in re.finditer(rb"</(?:\w+:)?row>", head)][1:2]
-        if second_row_end:
-            top = self._read(entry, head[: second_row_end[0]], whole=False).grid()
-            if is_signature(cell_at(top, SIGNATURE_ROW, SIGNATURE_COLUMN)):
-                return None
-        cells = self._read(entry, self._package.xml(entry.part), whole=True)
+        if is_signature(cell_at(self._top(entry, 2), SIGNATURE_ROW, SIGNATURE_COLUMN)):
+            return None
+        xml = self._package.xml(entry.part)
+        if is_too_large(xml.count(b"</c></row>"), xml.count(b"</c>")):
+            if _INPUT_TITLE.search(entry.title) or find_tables(self._top(entry, 200)):
+                raise too_large(f'The sheet "{entry.title}" of {self._package.name}')
+            return None  # such as years of sales, which should not stand in the way
+        cells = self._read(entry, xml, whole=True)
         return cells.grid(self._named_areas(entry), hidden=entry.state != "visible")
+
+    def _top(self, entry: SheetEntry, rows: int) -> Grid:
+        """At most this many of the first rows, without unpacking the rest."""
+        head = self._package.xml(entry.part, _HEAD_BYTES)
+        ends = [match.end() for match in re.finditer(rb"</(?:\w+:)?row>", head)][:rows]
+        return self._read(entry, head[: max(ends, default=0)], whole=False).grid()
 
     def _read(self, entry: SheetEntry, xml: bytes, *, whole: bool) -> SheetCells:
         package = self._package

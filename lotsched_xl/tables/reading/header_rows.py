@@ -52,6 +52,8 @@ def read_header(grid: Grid, row: int) -> tuple[int, int, list[Column]]:
 
 def _continues_header(grid: Grid, row: int, main_row: int) -> bool:
     """Whether a row holds units, or the second halves of headers, and no item."""
+    if _fields_named(grid, main_row) < 3 <= _fields_named(grid, row):
+        return False  # it is the main row itself, and will look upwards in its turn
     meaningful = False
     for column in grids.filled(grid.rows[row]):
         cell, above = grid.rows[row][column], label(grids.cell_at(grid, main_row, column))
@@ -82,6 +84,10 @@ def _heads_header(grid: Grid, row: int, main_row: int) -> bool:
         return not _names_field(below) and _names_field(f"{cells[0]} {below}")
     is_label_and_value = columns == [first, first + 1] and not match_header(str(cells[0]))
     return bool(columns) and not (is_label_and_value and _is_name(grid, main_row, first))
+
+
+def _fields_named(grid: Grid, row: int) -> int:
+    return sum(_names_field(cell) for cell in grid.rows[row][:100] if isinstance(cell, str))
 
 
 def _is_name(grid: Grid, row: int, column: int) -> bool:
@@ -121,6 +127,8 @@ def _read_parts(parts: list[str], main: str) -> tuple[str, Header | None]:
                 continue  # what stands above a header does not replace it
             for words in (name, name[::-1]):
                 header = match_header(" ".join([*words, *(f"({part})" for part in below)]))
+                if header and length > 1 and header.fit is Fit.LOOKALIKE:
+                    return " ".join(parts), header  # "Scrap" under "Costs" is no scrap rate
                 if header:
                     readings.append(_with_units_above(parts[:first], words, below, header))
     return min(readings, key=lambda reading: reading[1].fit, default=(" ".join(parts), None))

@@ -20,6 +20,7 @@ from lotsched_xl.tables.reading.text import (
     label,
     quoted,
 )
+from lotsched_xl.tables.reading.vocabulary import words_of
 
 _SUMMARY = re.compile(r"(?i)(?:(total|average|sum of)|number of|no\. of|count of) ")
 
@@ -143,8 +144,10 @@ class _Sorter:
             is_entry = True
         elif any(is_same_row(body.rows[row], header) for header in self._headers):
             return False
-        else:
+        elif name:
             is_entry = any(map(str.isalnum, name)) and self._is_unfinished(row, name, cells)
+        else:  # units that stand among the items must not be dropped as a note
+            is_entry = body.has_figures(row + 1) and any("per" in words_of(label(c)) for c in cells)
         if not is_entry:
             self.notes.append(row)
         return is_entry

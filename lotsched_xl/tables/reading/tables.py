@@ -127,8 +127,8 @@ def _repeats(grid: Grid, table: Table, row: int, as_one: bool) -> bool:
 
 
 def is_same_row(one: Sequence[Value], other: Sequence[Value]) -> bool:
-    texts = ([folded(label(row[c])) for c in grids.filled(row)] for row in (one, other))
-    return next(texts) == next(texts)
+    first, second = ([folded(label(row[c])) for c in grids.filled(row)] for row in (one, other))
+    return first == second
 
 
 def _cut_short(old: Table, new: Table) -> Table:
