@@ -7,6 +7,7 @@ give a valid bound. The best prices make it tight.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def own_cycles(plant: Plant, setup_times: Floats, setup_costs: Floats) -> Bound:
     for _ in range(_MOST_SWEEPS):
         if not market.clear():
             break
-        value, before = market.value(), value
+        before, value = value, max(value, market.value())
         if value <= before * (1 + 1e-7):
             break
     if market.is_impossible():
@@ -85,7 +86,7 @@ class _Market:
             self.capacity[2:] = np.inf
         self.prices = np.zeros(len(self.capacity))
         self.cycles = singles.cheapest(low, high, tolerance=1e-7)
-        self.scale = max(float(singles.cost(self.cycles).sum()), 1e-30)
+        self.scale = max(float(singles.cost(plant.ordinary(self.cycles)).sum()), 1e-30)
         # Runs take this much at any cycle, so only the rest answers to a price.
         self.floor = self._by_constraint(singles.lots.share, np.zeros((2, 1)))
 
@@ -162,12 +163,17 @@ class _Market:
         if not self.prices[0]:
             cycles = self._respond(self.low, self.high, cost_weight)
             return paid(cycles, cycles)
-        # Decay flattens the peak stock, and past αT = 2 that could make a second minimum.
-        # There, an item pays only for the storage that it takes at αT = 2.
+        # Decay flattens the peak stock, and past αT = 2 that could make a second minimum. There,
+        # lengths go in short stretches, and each pays only for the storage at its start.
         knee = np.clip(2 / np.maximum(self.singles.lots.decay_rate, 1e-150), self.low, self.high)
         short = self._respond(self.low, knee, cost_weight)
         long = self._respond(knee, self.high, cost_weight, storage=False)
-        return np.minimum(paid(short, short), paid(long, knee))
+        least = paid(short, short)
+        if (paid(long, knee) < least * (1 - 1e-9)).any():
+            edges = np.minimum(np.outer([*np.geomspace(1, 20, 150), np.inf], knee), self.high)
+            for start, end in pairwise(edges):
+                least = np.minimum(least, paid(np.clip(long, start, end), start))
+        return least
 
     def is_impossible(self) -> bool:
         """Whether, costs aside, the items must take more than there is at these prices."""

@@ -23,16 +23,18 @@ class Setups:
 
     @classmethod
     def of(cls, items: Items, lots: Lots) -> Self:
-        if len(lots) == 1 or not (items.changeover_times or items.changeover_costs):
-            return cls(lots.setup_time[None], lots.setup_cost[None])
+        own = cls(lots.setup_time[None], lots.setup_cost[None])
+        if not (items.changeover_times or items.changeover_costs):
+            return own
         if len(lots) > MOST_ITEMS_WITH_CHANGEOVERS:
             raise InputError(
                 f"Changeover tables take at most {MOST_ITEMS_WITH_CHANGEOVERS:,} items, and there "
                 f"are {len(lots):,}. Plan each line by itself, or remove the tables."
             )
-        return cls(
-            _matrix(items, lots.rows, items.changeover_times, lots.setup_time),
-            _matrix(items, lots.rows, items.changeover_costs, lots.setup_cost),
+        times = _matrix(items, lots.rows, items.changeover_times, lots.setup_time)
+        costs = _matrix(items, lots.rows, items.changeover_costs, lots.setup_cost)
+        return (
+            own if (times == own.times).all() and (costs == own.costs).all() else cls(times, costs)
         )
 
     @property
@@ -68,20 +70,16 @@ def shares(table: Floats) -> tuple[Floats, Floats]:
 
 def _matrix(items: Items, rows: Indices, table: Changeovers, own: Floats) -> Floats:
     """An item's entry beats its family's, and the item being set up counts before the last one."""
-    named = {items.names[row]: [position] for position, row in enumerate(rows.tolist())}
+    named = {items.names[row]: position for position, row in enumerate(rows.tolist())}
     families: dict[str, list[int]] = {}
     for position, row in enumerate(rows.tolist()):
         if family := items.family[row]:
             families.setdefault(family, []).append(position)
+    down = {family: np.array(members)[:, None] for family, members in families.items()}
     matrix = np.tile(own, (len(rows), 1))
-    for sources, targets in (
-        (families, families),
-        (named, families),
-        (families, named),
-        (named, named),
-    ):
+    for sources, targets in ((down, families), (named, families), (down, named), (named, named)):
         for (source, target), value in table.items():
             if source in sources and target in targets:
-                matrix[np.ix_(sources[source], targets[target])] = value
+                matrix[sources[source], targets[target]] = value
     np.fill_diagonal(matrix, own)
     return matrix

@@ -72,7 +72,9 @@ class Figures:
         if excess <= 1e-9 * avoidable:
             excess = 0.0
         # A bound of next to nothing cannot measure the gap, so the plan's own cost does.
-        measure = avoidable_bound if avoidable_bound > 1e-6 * avoidable else avoidable
+        measure = avoidable_bound
+        if excess > (1 - 1e-6) * avoidable:
+            excess = measure = avoidable
         return Plan(
             cost=costs.total,
             costs=costs,

@@ -8,7 +8,7 @@ import numpy as np
 from lotsched_xl.model.items import Floats, Indices
 from lotsched_xl.planning.figures import Figures
 from lotsched_xl.planning.plan import Limit
-from lotsched_xl.planning.plant import ANY_LINE, ITEM_LIMITS, ROOM_LIMITS
+from lotsched_xl.planning.plant import ANY_LINE, ITEM_LIMITS, ROOM_LIMITS, Flags
 from lotsched_xl.planning.timetable import next_runs
 
 # A limit with less than this share of itself to spare is met exactly.
@@ -30,8 +30,8 @@ class Usage(NamedTuple):
         return self.used - self.allowed if self.name.startswith("Min") else self.allowed - self.used
 
     @property
-    def tight(self) -> Indices:
-        return np.flatnonzero(self.slack <= TIGHT * self.allowed)
+    def tight(self) -> Flags:
+        return self.slack <= TIGHT * self.allowed
 
 
 def usages(figures: Figures) -> Iterator[Usage]:

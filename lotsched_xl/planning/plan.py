@@ -58,7 +58,7 @@ class Limit(NamedTuple):
     item: str | None
     slack: float
     cost: float  # what the plan would save without this limit; 0 unless it binds
-    binds: bool
+    binds: bool  # it has no slack, or it rules out the next cycle step or a cheaper order
     used: float
     allowed: float
     line: str | None = None

@@ -7,7 +7,7 @@ import numpy as np
 
 from lotsched_xl.errors import InputError, LotschedError
 from lotsched_xl.model.items import Floats, Items
-from lotsched_xl.planning.bound import Bound, lower_bound
+from lotsched_xl.planning.bound import lower_bound
 from lotsched_xl.planning.common.choice import Choice
 from lotsched_xl.planning.common.savings import CommonSavings
 from lotsched_xl.planning.common.search import cheapest_common
@@ -32,46 +32,39 @@ def make_plan(items: Items, settings: Settings, progress: Progress | None = None
             f"{len(plant):,}. Set Policy to common, or plan each line by itself."
         )
     common = cheapest_common(plant, report)
-    if common and (endless := plant.is_endless(common.cycles)).any():
-        finite = None if endless.all() else common.with_finite_cycles(plant)
+    if common and plant.is_endless(common.cycles).any():
+        worth_showing = len(common.lines) > 1 and common.cycles.max() > 2 * plant.instant
+        finite = common.with_finite_cycles(plant) if worth_showing else None
         if finite is None:
             answer, advice = plan_text.no_cheapest(plant, common)
             return Outcome("unbounded", None, answer, [advice])
         common = finite
-    if settings.policy == "mixed" and (common or not no_schedule(plant)):
-        return _mixed_outcome(plant, common, report)
+    if settings.policy == "mixed" and (timetables := _mixed(plant, common, report)):
+        from lotsched_xl.planning.mixed.savings import MixedSavings
+
+        figures = _checked(plant, timetables)
+        return _outcome(figures, MixedSavings(figures), common)
     if common is None:
-        return no_plan(plant, lambda same: _has_mixed(same, report))
-    return _common_outcome(plant, common, lower_bound(plant))
+        return no_plan(plant, lambda other: bool(_mixed(other, None, report)))
+    return _common_outcome(plant, common)
 
 
-def _common_outcome(plant: Plant, common: Choice, bound: Bound) -> Outcome:
-    if len(common.lines) == 1:
-        # Both were found to about 1e-13. Where they are the same cycle, show the same digits.
-        economic = plan_text.economic_or_none(plant)
-        if economic and abs(economic / common.cycles[0] - 1) < 1e-11:
-            common = replace(common, cycles=np.array([economic]))
+def _common_outcome(plant: Plant, common: Choice) -> Outcome:
+    # Both are found to about 1e-13. Where they are the same cycle, show the same digits.
+    economic = plant.economic_cycle if len(common.lines) == 1 else None
+    if economic and abs(economic / common.cycles[0] - 1) < 1e-11:
+        common = replace(common, cycles=np.array([economic]))
     figures = _checked(plant, common.timetables(plant))
-    outcome = _outcome(figures, bound, CommonSavings(figures, common), common)
+    outcome = _outcome(figures, CommonSavings(figures, common), common)
     return replace(outcome, advice=list(plan_text.stand_in_warnings(plant, common)))
 
 
-def _mixed_outcome(plant: Plant, common: Choice | None, report: Progress) -> Outcome:
-    from lotsched_xl.planning.mixed.savings import MixedSavings
+def _mixed(plant: Plant, common: Choice | None, report: Progress) -> list[Timetable] | None:
+    """A mixed schedule that is worth more than `common`, if the search finds one."""
+    # Imported late, because it and numpy.random would slow down every plain solve.
     from lotsched_xl.planning.mixed.search import cheapest_mixed
 
-    bound = lower_bound(plant)
-    timetables = cheapest_mixed(plant, bound, common, report)
-    if timetables is None:
-        return _common_outcome(plant, common, bound) if common else no_plan(plant, lambda _: False)
-    figures = _checked(plant, timetables)
-    return _outcome(figures, bound, MixedSavings(figures), common)
-
-
-def _has_mixed(plant: Plant, report: Progress) -> bool:
-    from lotsched_xl.planning.mixed.search import cheapest_mixed
-
-    return cheapest_mixed(plant, lower_bound(plant), None, report) is not None
+    return None if not common and no_schedule(plant) else cheapest_mixed(plant, common, report)
 
 
 def _checked(plant: Plant, timetables: Sequence[Timetable]) -> Figures:
@@ -85,12 +78,13 @@ def _checked(plant: Plant, timetables: Sequence[Timetable]) -> Figures:
 
 
 def _outcome(
-    figures: Figures, bound: Bound, savings: Callable[[Usage], Floats], common: Choice | None
+    figures: Figures, savings: Callable[[Usage], Floats], common: Choice | None
 ) -> Outcome:
     plant = figures.plant
-    plan = figures.plan(bound.cost, limits_of(figures, savings))
+    plan = figures.plan(lower_bound(plant).cost, limits_of(figures, savings))
+    binds = any(limit.binds for limit in plan.limits)
     return Outcome(
-        status="limited" if any(limit.binds for limit in plan.limits) else "ok",
+        status="limited" if binds and not plan_text.runs_at_economic(plant, plan) else "ok",
         plan=plan,
         answer=plan_text.answer(plant, plan),
         notes=list(plan_text.notes(plant, plan, common)),

@@ -1,5 +1,6 @@
 """The planning problem: the items that are made, with each limit as a bound on a lot's length."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +10,8 @@ from typing import Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lotsched_xl.errors import InputError
+from lotsched_xl.errors import InputError, NoOptimumError
+from lotsched_xl.model.economic import economic_cycle
 from lotsched_xl.model.items import Floats, Indices, Items
 from lotsched_xl.model.lots import Lots
 from lotsched_xl.planning.changeovers import Setups
@@ -146,7 +148,10 @@ class Plant:
     def longest(self) -> Floats:
         """The most time that a lot may cover."""
         own = np.minimum(self.item_limits["Shelf life"], self.item_limits["Max lot"])
-        return np.minimum(own, self.settings.max_cycle or self.eternity)
+        cap, step = self.settings.max_cycle, self.settings.cycle_step
+        if cap and step:
+            cap = math.floor(cap / step * (1 + ROUNDING)) * step or cap
+        return np.minimum(own, cap or self.eternity)
 
     @cached_property
     def space(self) -> Floats:
@@ -170,6 +175,13 @@ class Plant:
     def has_room(self, used: Floats) -> Flags:
         """`used` has storage and budget along its last axis."""
         return np.asarray((used <= self.room * (1 + 10 * ROUNDING)).all(axis=-1))
+
+    @cached_property
+    def economic_cycle(self) -> float | None:
+        try:
+            return economic_cycle(self.items)
+        except NoOptimumError:
+            return None
 
     @cached_property
     def unavoidable_cost(self) -> float:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotsched_xl.model.items import Indices
+from lotsched_xl.model.items import Floats, Indices
 from lotsched_xl.planning.bound import lower_bound
 from lotsched_xl.planning.plant import ANY_LINE, ROUNDING, Plant
 from lotsched_xl.planning.rotations import Rotations
@@ -20,19 +20,17 @@ class BlockingPair(NamedTuple):
 def no_schedule(plant: Plant) -> bool:
     """True only if no repeating schedule at all meets the limits."""
     settings = plant.settings
-    if plant.lots.share.sum() > len(plant.line_names) * (1 + ROUNDING):
+    if _overloaded(plant) or (plant.setups.times.min(axis=0) > _waits(plant) * (1 + 1e-9)).any():
         return True
-    if settings.cycle_step and settings.max_cycle:
-        longest = np.floor(settings.max_cycle / settings.cycle_step * (1 + ROUNDING))
-        if longest * settings.cycle_step < plant.shortest.max() * (1 - ROUNDING):
-            return True
+    if (settings.cycle_step or 0) > (settings.max_cycle or np.inf) * (1 + ROUNDING):
+        return True
     return bool(blocking_pair(plant)) or lower_bound(plant).cost == np.inf
 
 
 def no_common_cycle(plant: Plant) -> bool:
     """True only if some items that must share a line have no common cycle, in any order."""
     lines, setup_times = _certain_lines(plant), plant.setups.least()[0]
-    groups = [np.flatnonzero(lines == line) for line in np.unique(lines[lines != ANY_LINE])]
+    groups = [np.flatnonzero(lines == line) for line in _in_use(lines)]
     groups += list(np.flatnonzero(lines == ANY_LINE)[:, None])
     sizes = np.array([len(group) for group in groups])
     members = np.concatenate(groups)
@@ -45,8 +43,8 @@ def blocking_pair(plant: Plant) -> BlockingPair | None:
     """Two items on one line, of which one's shortest run outlasts the other's stock."""
     lines, setup_times = _certain_lines(plant), plant.setups.times.min(axis=0)
     runs = plant.lots.run_time(plant.shortest) + setup_times
-    waits = plant.lots.oldest_age(plant.longest)
-    for line in np.unique(lines[lines != ANY_LINE]):
+    waits = _waits(plant)
+    for line in _in_use(lines):
         members = np.flatnonzero(lines == line)
         for runner in members[np.argsort(-runs[members], kind="stable")[:2]].tolist():
             for waiter in members[
@@ -56,6 +54,28 @@ def blocking_pair(plant: Plant) -> BlockingPair | None:
                 if runner != waiter and needed > waits[waiter] * (1 + 1e-9):
                     return BlockingPair(runner, waiter, needed, float(waits[waiter]))
     return None
+
+
+def _overloaded(plant: Plant) -> bool:
+    """Whether the runs alone overfill some lines, or fill them with setups or spoilage to come."""
+    pinned = plant.pins != ANY_LINE
+
+    def per_line(values: Floats) -> Floats:
+        own = np.bincount(plant.pins[pinned], values[pinned])
+        return np.append(own, values.sum() / len(plant.line_names))
+
+    loads = per_line(plant.lots.share)
+    more = per_line(plant.setups.least()[0] + plant.lots.decay_rate) > 0
+    return bool((loads > np.where(more, 1 - ROUNDING, 1 + ROUNDING)).any())
+
+
+def _waits(plant: Plant) -> Floats:
+    """The longest that each item's stock may last once its run ends."""
+    return plant.lots.oldest_age(plant.longest)
+
+
+def _in_use(lines: Indices) -> Indices:
+    return np.flatnonzero(np.bincount(lines[lines != ANY_LINE]))
 
 
 def _certain_lines(plant: Plant) -> Indices:

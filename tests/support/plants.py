@@ -24,6 +24,16 @@ def case_items(name):
     return Items(names=names, **figures)
 
 
+def per_day(**settings):
+    return Settings(time_unit="day", **settings)
+
+
+def pair(**columns):
+    """Two items that do not decay, take 1/4 and 1/3 of the line, and are easy to check by hand."""
+    figures = {"demand": [100, 200], "production_rate": [400, 600], "names": ["A", "B"]}
+    return Items(**figures | {"setup_cost": 50, "holding_cost": 0.01} | columns)
+
+
 def perishable(seed, count, load=0.7, **columns):
     """A made-up plant, per day. Its runs alone take `load` of one line."""
     chance = np.random.default_rng(seed)

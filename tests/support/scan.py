@@ -13,7 +13,7 @@ from tests.support.replayer import setup_between
 def scanned_cost(items, settings, points=3000):
     """The least cost on the grid, or infinity. Exact where there is a cycle step."""
     if settings.cycle_step:
-        cycles = settings.cycle_step * np.arange(1, int(40 / settings.cycle_step) + 1)
+        cycles = settings.cycle_step * np.arange(1, int(100 / settings.cycle_step) + 1)
     else:
         cycles = np.geomspace(0.05, 200, points)
     cycles = cycles[cycles >= (settings.min_cycle or 0)]

@@ -22,7 +22,7 @@ class CommonSavings:
     def __call__(self, usage: Usage) -> Floats:
         saved = np.zeros(len(usage.used))
         suspects = self._strictest(usage)
-        for entry in (suspects if self.jumps else np.intersect1d(suspects, usage.tight)).tolist():
+        for entry in (suspects if self.jumps else suspects[usage.tight[suspects]]).tolist():
             freed = self.plant.without(usage.name, 0 if usage.items is None else usage.items[entry])
             saved[entry] = self._saving(
                 freed, None if usage.tables is None else usage.tables[entry]

@@ -23,6 +23,8 @@ MOST_ITEMS_SHARED = 10_000
 
 def cheapest_common(plant: Plant, progress: Progress | None = None) -> Choice | None:
     if (split := only_split(plant)) is not None:
+        if progress and not is_exact(plant):
+            progress("Searching for the best order", 0.0)
         return choose_among(plant, [split])
     if len(plant) <= MOST_ITEMS_IN_EXACT_SPLIT:
         return Options(plant, fronts_of_subsets(plant)).cheapest(_every_split(plant) - 1)
@@ -31,9 +33,14 @@ def cheapest_common(plant: Plant, progress: Progress | None = None) -> Choice | 
     return _searched(plant, progress)
 
 
-def has_common(plant: Plant) -> bool:
-    """Whether `cheapest_common` finds anything."""
-    return cheapest_common(plant) is not None
+def has_common(plant: Plant, share_of_effort: float = 1.0) -> bool:
+    """True only if `cheapest_common` finds something. Less effort stops the same search sooner."""
+    searched = only_split(plant) is None and len(plant) > MOST_ITEMS_IN_EXACT_SPLIT
+    if not searched or np.isfinite(plant.room).any():
+        return cheapest_common(plant) is not None
+    effort = share_of_effort * plant.settings.search_effort
+    splits = SplitSearch(plant, np.zeros(2)).splits(effort, any_that_fits=True)
+    return choose_among(plant, splits) is not None
 
 
 def is_exact(plant: Plant) -> bool:

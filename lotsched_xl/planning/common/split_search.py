@@ -22,6 +22,8 @@ _VISITS_PER_ITEM = 70
 _PARTNERS = 60
 _GRID = 80
 _KEPT = 4
+# For a broken limit, as a multiple of the plant's cost.
+_PENALTY = 20
 
 
 class SplitSearch:
@@ -42,27 +44,28 @@ class SplitSearch:
         self.table = np.ascontiguousarray(self.table.transpose(2, 0, 1))
         self.visits = 0
 
-    def splits(self, effort: float, progress: Progress | None) -> list[Indices]:
+    def splits(
+        self, effort: float, progress: Progress | None = None, *, any_that_fits: bool = False
+    ) -> list[Indices]:
         """The best few, best first, each as the line of every item."""
         budget = effort * min(_VISITS, _VISITS_PER_ITEM * len(self.plant))
-        found: dict[bytes, tuple[float, Indices]] = {}
-        best: tuple[float, list[list[int]]] = np.inf, []
-        starts = self._starts()
+        starts = iter(sorted(self._starts(), key=self._adopt))
+        found: dict[float, Indices] = {}
+        best: list[list[int]] = []
         while not found or self.visits < budget:
-            self._adopt(next(starts, []) or self._kicked(best[1]))
+            self._adopt(next(starts, []) or self._kicked(best))
             while self._sweep(budget):
                 if progress:
-                    progress(
-                        "Sharing the items among the lines", self.visits / max(budget, self.visits)
-                    )
-            value = round(float(self.values.sum()) / self.scale, 9)
-            found.setdefault(np.float64(value).tobytes(), (value, self.line.copy()))
-            if value <= best[0]:
-                best = value, self._rings()
-        return [line for _, line in sorted(found.values(), key=lambda each: each[0])[:_KEPT]]
+                    progress("Sharing the items among the lines", min(self.visits / budget, 1.0))
+            found.setdefault(self._total(), self.line.copy())
+            if self._total() == min(found):
+                best = self._rings()
+            if any_that_fits and self._total() < _PENALTY:
+                break
+        return [found[value] for value in sorted(found)[:_KEPT]]
 
     def _penalty(self, excess: Floats) -> Floats:
-        return np.where(excess > 1e-11, self.scale * (1 + 100 * excess), 0.0)
+        return np.where(excess > 1e-11, self.scale * _PENALTY * (1 + 100 * excess), 0.0)
 
     def _value(self, sums: Floats, setups: Floats) -> Floats:
         """The cost of lines with these sums of the table, and these setup costs and times."""
@@ -97,7 +100,7 @@ class SplitSearch:
             rings[line] += stretch
         return rings
 
-    def _adopt(self, rings: list[list[int]]) -> None:
+    def _adopt(self, rings: list[list[int]]) -> float:
         self.line, self.before, self.after = np.zeros((3, len(self.plant)), dtype=np.intp)
         self.sums = np.array([self.table[ring].sum(axis=0) for ring in rings])
         self.setups = np.zeros((len(rings), 2))
@@ -107,6 +110,10 @@ class SplitSearch:
         everyone = np.arange(len(self.plant))
         np.add.at(self.setups, self.line, self._setup(self.before, everyone))
         self.values = self._value(self.sums, self.setups)
+        return self._total()
+
+    def _total(self) -> float:
+        return round(float(self.values.sum()) / self.scale, 7)
 
     def _rings(self) -> list[list[int]]:
         rings: list[list[int]] = [[] for _ in self.values]

@@ -5,20 +5,20 @@ from collections.abc import Callable
 
 from lotsched_xl.planning.common.search import (
     MOST_ITEMS_SHARED,
-    has_common,
     is_exact,
     nearest_splits,
     only_split,
 )
 from lotsched_xl.planning.explain.clashes import clashes, overload, run_too_long
-from lotsched_xl.planning.explain.remedies import least_that, remedies
+from lotsched_xl.planning.explain.limit_remedies import limit_remedies
+from lotsched_xl.planning.explain.line_remedies import line_remedies, lines_needed
 from lotsched_xl.planning.plan import Change, Outcome, Remedy
-from lotsched_xl.planning.plant import MOST_LINES, Plant
+from lotsched_xl.planning.plant import Plant
 from lotsched_xl.planning.proofs import no_common_cycle, no_schedule
 
-# Beyond these sizes, the advice would take longer than a plan does.
-_MOST_ITEMS_TRIED_ON_MORE_LINES = 300
-_MOST_ITEMS_TRIED_MIXED = 30
+# For more, the advice would take far longer than a plan does.
+_MOST_ITEMS_TRIED_MIXED = 20
+_MIXED = "Policy = mixed, which runs some items more often,"
 
 
 def no_plan(plant: Plant, has_mixed: Callable[[Plant], bool]) -> Outcome:
@@ -29,24 +29,24 @@ def no_plan(plant: Plant, has_mixed: Callable[[Plant], bool]) -> Outcome:
     if only_split(plant) is not None or len(plant) <= MOST_ITEMS_SHARED:
         splits = nearest_splits(plant)
         if not overload(plant):
-            reasons += _framed(plant, clashes(plant, splits[0]), mixed)
-        found = remedies(plant, splits)
+            reasons += _framed(plant, clashes(plant, splits[0]), mixed and not hopeless)
+        found = limit_remedies(plant, splits) + line_remedies(plant, splits[0])
 
     closing = []
-    needed = _lines_needed(plant)
+    needed = lines_needed(plant)
+    if needed and mixed and len(plant) <= _MOST_ITEMS_TRIED_MIXED:
+        while needed > len(plant.line_names) + 1 and has_mixed(plant.with_lines(needed - 1)):
+            needed -= 1
     if needed:
         text = f"It would take {needed:,} lines: set Lines to {needed:,}."
         found.append(Remedy(text, [Change("lines", None, needed)]))
     elif (least := math.ceil(plant.lots.share.sum() - 1e-9)) > len(plant.line_names):
         closing.append(f"It would take at least {least:,} lines.")
-    if not (mixed or hopeless):
-        if len(plant) > _MOST_ITEMS_TRIED_MIXED:
-            closing.append("Policy = mixed, which runs some items more often, may find a plan.")
-        elif has_mixed(plant):
-            text = (
-                "Policy = mixed, which runs some items more often, fits with every limit as it is."
-            )
-            found.append(Remedy(text, [Change("policy", None, "mixed")]))
+    if not (mixed or hopeless) and len(plant) > _MOST_ITEMS_TRIED_MIXED:
+        closing.append(f"{_MIXED} may find a plan.")
+    elif not (mixed or hopeless) and has_mixed(plant):
+        text = f"{_MIXED} fits with every limit as it is."
+        found.append(Remedy(text, [Change("policy", None, "mixed")]))
     if not proved:
         closing.append("A plan may still exist: a higher Search effort searches for longer.")
     return Outcome(
@@ -75,12 +75,3 @@ def _framed(plant: Plant, told: list[str], mixed: bool) -> list[str]:
     if not (frames and told):
         return told
     return [f"{told[0][:-1]} ({', '.join(frames)}).", *told[1:]]
-
-
-def _lines_needed(plant: Plant) -> int | None:
-    """The fewest lines on which a common cycle was found."""
-    most = min(len(plant.line_names) + len(plant), MOST_LINES)
-    if len(plant) > _MOST_ITEMS_TRIED_ON_MORE_LINES or no_schedule(plant.with_lines(most)):
-        return None
-    least = max(len(plant.line_names) + 1, math.ceil(plant.lots.share.sum() - 1e-9))
-    return least_that(lambda count: has_common(plant.with_lines(count)), least, most)

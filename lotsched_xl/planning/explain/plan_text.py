@@ -3,9 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from lotsched_xl.errors import NoOptimumError
 from lotsched_xl.model.costs import costs_at
-from lotsched_xl.model.economic import economic_cycle
 from lotsched_xl.phrases import listed, percent
 from lotsched_xl.planning.common.choice import Choice
 from lotsched_xl.planning.common.search import is_exact
@@ -44,9 +42,12 @@ def answer(plant: Plant, plan: Plan) -> str:
 
 def notes(plant: Plant, plan: Plan, common: Choice | None) -> Iterator[str]:
     """`common` is the cheapest common cycle, which under that policy is the plan."""
-    mixed = sum(len(line.runs) for line in plan.lines) > len(plant)
-    yield from _against_economic(plant, plan, mixed)
-    yield from _binding(plant, plan, mixed)
+    mixed = _is_mixed(plant, plan)
+    if runs_at_economic(plant, plan):
+        yield "The plan runs at T* itself: it fits on the line and meets every limit."
+    else:
+        yield from _against_economic(plant, plan, mixed)
+        yield from _binding(plant, plan, mixed)
     yield _gap(plant, plan)
     if plant.settings.policy == "mixed":
         yield _against_common(plant, plan, common, mixed)
@@ -66,20 +67,16 @@ def notes(plant: Plant, plan: Plan, common: Choice | None) -> Iterator[str]:
 
 def no_cheapest(plant: Plant, common: Choice) -> tuple[str, str]:
     """Why no cycle is the cheapest, and the setting that would decide it."""
-    if common.cycles.min() < plant.day * 1e-9:
+    if common.cycles.min() < 2 * plant.instant:
         return (
             "No cycle is the cheapest: setups take no time and cost nothing, so a shorter cycle "
             "is never dearer.",
             "Enter the setup times or costs, or set a Min cycle.",
         )
     advice = "Set a Max cycle, a max lot or a shelf life to get a schedule."
-    if len(plant) == len(common.lines):
-        what = item_name(plant.name(0)) if len(plant) == 1 else "each item"
-        if plant.lots.decay_rate.all():
-            return (
-                f"Make {what} without stopping: every stop and new setup adds to the cost.",
-                advice,
-            )
+    if len(plant) == 1 and plant.lots.decay_rate[0]:
+        name = item_name(plant.name(0))
+        return f"Make {name} without stopping: every stop and new setup adds to the cost.", advice
     return (
         "No cycle is the cheapest: stock costs too little to hold, so a longer cycle is always "
         "cheaper.",
@@ -98,38 +95,41 @@ def stand_in_warnings(plant: Plant, common: Choice) -> Iterator[str]:
         )
 
 
-def economic_or_none(plant: Plant) -> float | None:
-    try:
-        return economic_cycle(plant.items)
-    except NoOptimumError:
-        return None
+def runs_at_economic(plant: Plant, plan: Plan) -> bool:
+    return _is_plain(plant, plan) and plan.lines[0].cycle == plant.economic_cycle
+
+
+def _is_mixed(plant: Plant, plan: Plan) -> bool:
+    return sum(len(line.runs) for line in plan.lines) > len(plant)
+
+
+def _is_plain(plant: Plant, plan: Plan) -> bool:
+    """Whether the plan is of the same kind as T*."""
+    return len(plan.lines) == 1 and not (_is_mixed(plant, plan) or plant.setups.order_matters)
 
 
 def _against_economic(plant: Plant, plan: Plan, mixed: bool) -> Iterator[str]:
-    if (economic := economic_or_none(plant)) is None:
+    if (economic := plant.economic_cycle) is None:
         return
-    plain = len(plan.lines) == 1 and not (mixed or plant.setups.order_matters)
-    if plain and math.isclose(plan.lines[0].cycle, economic):
-        yield "The plan runs at T* itself: it fits on the line and meets every limit."
-        return
-    reasons = []
-    if len(plan.lines) > 1:
-        reasons.append("each line has a cycle of its own")
-    if mixed:
-        reasons.append("items may run more than once per cycle")
-    if plant.setups.order_matters:
-        reasons.append("its setups come from the changeover tables")
-    if binding := _binding_limits(plan):
-        names = _names(plan, binding)
-        if reasons:
-            reasons.append(f"it must keep to {names}")
-        else:
-            way = "longer" if plan.lines[0].cycle > economic else "shorter"
-            reasons.append(f"{names} {'calls' if len(binding) == 1 else 'call'} for a {way} cycle")
     difference = plan.cost - costs_at(plant.lots, economic).total
     amount = f"{money(plant, abs(difference))} {'more' if difference > 0 else 'less'}"
-    if reasons:
-        yield f"The plan differs from T*, and costs {amount}, because {listed(reasons)}."
+    binding = _binding_limits(plan)
+    if _is_plain(plant, plan) and binding:
+        calls = "calls" if len(binding) == 1 else "call"
+        way = "longer" if plan.lines[0].cycle > economic else "shorter"
+        yield (
+            f"The plan differs from T*, and costs {amount}, because {_names(plan, binding)} "
+            f"{calls} for a {way} cycle."
+        )
+        return
+    reasons = {
+        "gives each line its own cycle": len(plan.lines) > 1,
+        "runs items more than once per cycle": mixed,
+        "uses the changeover tables": plant.setups.order_matters,
+        "keeps to the limits": bool(binding),
+    }
+    if given := [reason for reason, holds in reasons.items() if holds]:
+        yield f"The plan differs from T*, and costs {amount}, because it {listed(given)}."
 
 
 def _binding(plant: Plant, plan: Plan, mixed: bool) -> Iterator[str]:
@@ -146,7 +146,9 @@ def _binding(plant: Plant, plan: Plan, mixed: bool) -> Iterator[str]:
 
 
 def _binding_limits(plan: Plan) -> list[Limit]:
-    return sorted((limit for limit in plan.limits if limit.binds), key=lambda limit: -limit.cost)
+    """Those that cost anything, dearest first, or else those that are only just met."""
+    binding = [limit for limit in plan.limits if limit.binds]
+    return sorted((each for each in binding if each.cost), key=lambda each: -each.cost) or binding
 
 
 def _names(plan: Plan, limits: list[Limit]) -> str:
@@ -155,11 +157,10 @@ def _names(plan: Plan, limits: list[Limit]) -> str:
     return listed(list(dict.fromkeys(names)), 4)
 
 
-def _most_saved(plan: Plan) -> tuple[float, float]:
+def _most_saved(plant: Plant, plan: Plan) -> tuple[float, float]:
     """Per time unit and as a share of the plan's avoidable cost, both rounded up."""
-    saved, share = plan.cost - plan.lower_bound, plan.gap / (1 + plan.gap)
-    if plan.gap == 1.0:
-        share = 1.0
+    saved = plan.cost - plan.lower_bound
+    share = saved / max(plan.cost - plant.unavoidable_cost, saved)
     share = math.ceil(share * 1000) / 1000 if share > 0.001 else rounded(share, 1, up=True)
     return rounded(saved, 3, up=True), share
 
@@ -167,7 +168,7 @@ def _most_saved(plan: Plan) -> tuple[float, float]:
 def _gap(plant: Plant, plan: Plan) -> str:
     if not (plan.gap and plan.cost > plan.lower_bound):
         return "The plan meets the lower bound, so no repeating schedule can cost less."
-    saved, share = _most_saved(plan)
+    saved, share = _most_saved(plant, plan)
     return (
         f"The gap to the lower bound is {percent(plan.gap)}: no repeating schedule can save more "
         f"than {percent(share)} of the avoidable cost, or {money(plant, saved)}."
@@ -180,7 +181,7 @@ def _worth_mixing(plant: Plant, plan: Plan) -> Iterator[str]:
     size = "" if len(plant) <= MOST_ITEMS_MIXED else f" It takes at most {MOST_ITEMS_MIXED} items."
     yield (
         f"Policy = mixed, which runs some items more often than others, might save up to "
-        f"{money(plant, _most_saved(plan)[0])}.{size}"
+        f"{money(plant, _most_saved(plant, plan)[0])}.{size}"
     )
 
 

@@ -1,6 +1,6 @@
 """How often to run each item: whole numbers near the items' own cycles."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -85,16 +85,18 @@ class Frequencies:
         excess = (np.array(costs) - min(costs)) / self.typical_cost
         return [patterns[each] for each in ranked(excess + _DOUBT_PER_DOUBLING * doublings)]
 
-    def varied(self, pattern: Pattern, chance: np.random.Generator) -> Pattern:
-        """A pattern close by. The changes that cost least are the likeliest."""
-        cycle = pattern.cycle * float(np.exp(0.04 * chance.standard_normal()))
-        cycle = min(cycle, self.plant.settings.max_cycle or np.inf)
-        counts = np.maximum(pattern.counts + np.array([[0], [-1], [1]]), 1)
-        heat = 0.012 * self.typical_cost / len(self.plant)
-        appeal = chance.gumbel(size=counts.shape) - self._priced(cycle / counts) / heat
+    def varied(self, patterns: Sequence[Pattern], chance: np.random.Generator) -> list[Pattern]:
+        """For each, a pattern close by. The changes that cost least are the likeliest."""
+        counts, cycles = map(np.array, zip(*patterns, strict=True))
+        cycles = cycles * np.exp(0.04 * chance.standard_normal(len(cycles)))
+        cycles = np.minimum(cycles, self.plant.settings.max_cycle or np.inf)
+        options = np.maximum([counts, counts - 1, counts + 1], 1)
+        heat = chance.uniform(0.003, 0.012, (len(cycles), 1)) * self.typical_cost / len(self.plant)
+        appeal = chance.gumbel(size=options.shape) - self._priced(cycles[:, None] / options) / heat
         appeal[0] += np.log(len(self.plant) / 3 + 1)
-        chosen = counts[appeal.argmax(axis=0), np.arange(len(self.plant))]
-        return Pattern(chosen, cycle) if chosen.sum() <= MOST_RUNS else pattern
+        chosen = np.choose(appeal.argmax(axis=0), options)
+        chosen = np.where(chosen.sum(axis=1, keepdims=True) <= MOST_RUNS, chosen, counts)
+        return list(map(Pattern, chosen, cycles.tolist()))
 
     def _priced(self, lengths: Floats) -> Floats:
         plant, lots = self.plant, self.plant.lots

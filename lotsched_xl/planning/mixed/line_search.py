@@ -7,24 +7,35 @@ with small moves on the best few. Every sequence that counts is timed exactly.
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
-from lotsched_xl.model.items import Indices
+from lotsched_xl.model.items import Floats, Indices
 from lotsched_xl.planning.mixed.frequencies import MOST_RUNS, Frequencies, Pattern, usual_setups
-from lotsched_xl.planning.mixed.layouts import ANNEALING_STEPS, annealed, evenly_spread, in_rounds
+from lotsched_xl.planning.mixed.layouts import (
+    FROM_SCRATCH,
+    TOUCH_UP,
+    annealed,
+    evenly_spread,
+    in_rounds,
+)
 from lotsched_xl.planning.mixed.moves import Moves
 from lotsched_xl.planning.mixed.programme import Draft
 from lotsched_xl.planning.mixed.timing import FINE, Timed, Timer
 from lotsched_xl.planning.plant import Plant
 
+# Called with the share of the work that is done.
+Report: TypeAlias = Callable[[float], None]
+
 # A schedule with twice the runs must save this share of the avoidable cost.
 _WORTH_DOUBLING = 0.001
 _SEED = 0
 _POOL = 8
-# The shares of the budget by which seeding, breeding and work on the best three must end.
-_STAGES = 0.13, 0.6, 0.85
-_STAGES_WITH_CHANGEOVERS = 0.15, 0.3, 0.75
+# The shares of the budget by which each stage ends: seeding, breeding from scratch, breeding that
+# keeps a parent's layout, and moves on the best three. The rest goes on moves on the best.
+_STAGES = 0.13, 0.3, 0.65, 0.85
+_STAGES_WITH_CHANGEOVERS = 0.15, 0.3, 0.3, 0.75
 
 
 def with_length_penalty(cost: float, runs: int, items: int) -> float:
@@ -39,7 +50,7 @@ class LineSearch:
         plant: Plant,
         orders: Sequence[Indices],
         budget: float,
-        report: Callable[[float], None],
+        report: Report,
     ) -> None:
         self.plant, self.orders, self.budget, self.report = plant, orders, budget, report
         self.models = [Frequencies(plant, *setups) for setups in usual_setups(plant)]
@@ -51,23 +62,32 @@ class LineSearch:
     def best(self) -> Timed | None:
         """The best schedule found that meets every limit."""
         cycle = float(np.median(self.models[0].own))
-        self._keep(self._timed([Draft(order, cycle) for order in self.orders[:8]]))
-        seeding, breeding, sifting = (
-            _STAGES_WITH_CHANGEOVERS if self.plant.setups.order_matters else _STAGES
-        )
+        self._keep(self._timed([Draft(order, cycle) for order in self.orders]))
+        stages = _STAGES_WITH_CHANGEOVERS if self.plant.setups.order_matters else _STAGES
+        seeding, breeding, refining, sifting = stages
         self._seed(seeding)
+        if not self.pool:
+            return None
         while self._within(breeding):
-            self._breed()
+            self._lay_out(self._offspring()[1])
+        while self._within(refining):
+            drafts = [
+                evenly_spread(child, self.chance, parent)
+                for parent, child in zip(*self._offspring(), strict=True)
+            ]
+            self._keep(self._timed(self._annealed(drafts, TOUCH_UP), self.pool[:4][-1]))
         for place, timed in enumerate(self.pool[:3]):
-            self._improve(timed, breeding + (sifting - breeding) * (place + 1) / 3)
+            self._improve(timed, refining + (sifting - refining) * (place + 1) / 3)
         self._improve(self.pool[0], 1.0)
-        for timed in self.pool:
-            stepped = bool(self.plant.settings.cycle_step)
-            (exact,) = self.timer.time(
-                [Draft(timed.sequence, timed.cycle, stepped)], tolerance=FINE
-            )
-            if not exact.overrun:
-                return exact
+        return self._exact()
+
+    def _exact(self) -> Timed | None:
+        """The best schedule that still fits when it is timed to full precision."""
+        fixed = bool(self.plant.settings.cycle_step)
+        for rough in self.pool:
+            for timed in self.timer.time([Draft(rough.sequence, rough.cycle, fixed)], np.inf, FINE):
+                if not timed.overrun:
+                    return timed
         return None
 
     def _score(self, timed: Timed) -> float:
@@ -96,44 +116,36 @@ class LineSearch:
     def _seed(self, share: float) -> None:
         by_rank = itertools.zip_longest(*(model.patterns() for model in self.models))
         patterns = [pattern for rank in by_rank for pattern in rank if pattern]
-        while patterns and self._within(share):
+        while patterns:
             batch = self._batch(int(patterns[0].counts.sum())) // 2 + 1
             self._lay_out(patterns[:batch])
-            patterns = patterns[batch:]
+            patterns = patterns[batch:] if self._within(share) else []
 
-    def _breed(self) -> None:
-        count = self._batch(len(self.pool[0].sequence))
-        parents = [
-            self.pool[(rank - 1) % len(self.pool)] for rank in self.chance.geometric(0.35, count)
-        ]
-        self._lay_out(
-            [
-                model.varied(Pattern(np.bincount(parent.sequence), parent.cycle), self.chance)
-                for parent, model in zip(parents, itertools.cycle(self.models), strict=False)
-            ]
-        )
+    def _offspring(self) -> tuple[list[Timed], list[Pattern]]:
+        """Some of the best so far, and a variation on the pattern of each."""
+        ranks = self.chance.geometric(0.35, self._batch(len(self.pool[0].sequence))) - 1
+        parents = [self.pool[rank % len(self.pool)] for rank in ranks]
+        patterns = [Pattern(np.bincount(parent.sequence), parent.cycle) for parent in parents]
+        model = self.models[self.chance.integers(len(self.models))]
+        return parents, model.varied(patterns, self.chance)
+
+    def _annealed(self, drafts: Sequence[Draft], heats: Floats) -> list[Draft]:
+        beads = len(drafts) * max(len(draft.sequence) for draft in drafts)
+        self.timer.work += len(heats) * (20 + 0.025 * beads) + 200 * len(drafts)
+        return annealed(self.models[0], drafts, heats, self.chance)
 
     def _lay_out(self, patterns: Sequence[Pattern]) -> None:
         drafts = []
         if self.plant.setups.order_matters:
-            orders = (
-                self.orders[each]
-                for each in self.chance.integers(len(self.orders), size=len(patterns))
-            )
-            drafts = [
-                in_rounds(self.plant, *pair, self.chance)
-                for pair in zip(patterns, orders, strict=True)
-            ]
+            for pattern in patterns:
+                order = self.orders[int(self.chance.integers(len(self.orders)))]
+                drafts.append(in_rounds(self.plant, pattern, order, self.chance))
             self.timer.work += 50 * len(self.plant) * len(patterns)
             # Where changeovers are mild, even spacing may still win.
             patterns = patterns[: len(patterns) // 8]
         if patterns:
             spread = [evenly_spread(pattern, self.chance) for pattern in patterns]
-            drafts += annealed(self.models[0], spread, self.chance)
-            runs = max(len(draft.sequence) for draft in spread)
-            self.timer.work += ANNEALING_STEPS * (20 + 0.025 * runs * len(spread)) + 300 * len(
-                spread
-            )
+            drafts += self._annealed(spread, FROM_SCRATCH)
         self._keep(self._timed(drafts, self.pool[-1] if len(self.pool) == _POOL else None))
 
     def _improve(self, timed: Timed, share: float) -> None:
@@ -145,9 +157,8 @@ class LineSearch:
             fresh = {}
             for move in moves.sample(batch):
                 draft = moves.applied([move])
-                if (key := draft.sequence.tobytes()) not in seen and len(
-                    draft.sequence
-                ) <= MOST_RUNS:
+                key = draft.sequence.tobytes()
+                if key not in seen and len(draft.sequence) <= MOST_RUNS:
                     seen.add(key)
                     fresh[key] = move, draft
             if not fresh:

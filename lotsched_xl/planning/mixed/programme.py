@@ -17,6 +17,8 @@ from lotsched_xl.planning.timetable import next_runs
 
 # No cycle or lot is allowed past this many times the guess, which keeps every figure near 1.
 _REACH = 8.0
+# As a share of the cycle. A run that is not worth having shrinks to this, not to nothing.
+LEAST_LOT = 1e-5
 
 
 class Draft(NamedTuple):
@@ -53,7 +55,7 @@ class Programme:
         times, costs = plant.setups.between(self.items, after)
         self.setup_after = self.real * times / self.unit
         self.setup_cost = (self.real * costs).sum(axis=1)
-        self.low = self.real * plant.shortest[self.items] / self.unit
+        self.low = self.real * np.maximum(plant.shortest[self.items] / self.unit, LEAST_LOT)
         self.high = np.where(self.real, plant.longest[self.items] / self.unit, np.inf)
         self.high = np.minimum(self.high, 2 * _REACH)
         longest = np.minimum((plant.settings.max_cycle or np.inf) / self.unit[:, 0], _REACH)

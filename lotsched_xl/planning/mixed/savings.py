@@ -32,7 +32,7 @@ class MixedSavings:
 
     def __call__(self, usage: Usage) -> Floats:
         saved = np.zeros(len(usage.used))
-        for entry in usage.tight.tolist():
+        for entry in np.flatnonzero(usage.tight).tolist():
             tables = range(len(self.lines)) if usage.tables is None else [usage.tables[entry]]
             item = None if usage.items is None else usage.items[entry]
             saved[entry] = sum(self._on_line(table, usage.name, item) for table in tables)

@@ -1,18 +1,19 @@
 """A mixed schedule for the whole plant: share out the items and the room, then search each line."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from lotsched_xl.model.items import Floats, Indices
-from lotsched_xl.planning.bound import Bound, typical_cycles
+from lotsched_xl.planning.bound import lower_bound, typical_cycles
 from lotsched_xl.planning.common.choice import Choice
 from lotsched_xl.planning.common.orders import front_of
 from lotsched_xl.planning.common.search import cheapest_common, likely_splits, only_split
 from lotsched_xl.planning.common.split_search import level_split
 from lotsched_xl.planning.figures import Figures
-from lotsched_xl.planning.mixed.line_search import LineSearch, with_length_penalty
+from lotsched_xl.planning.mixed.line_search import LineSearch, Report, with_length_penalty
 from lotsched_xl.planning.mixed.timing import Timed
 from lotsched_xl.planning.plan import Progress
 from lotsched_xl.planning.plant import Plant
@@ -25,35 +26,33 @@ _SHARE_FOR_CHOOSING_A_SPLIT = 0.2
 
 
 def cheapest_mixed(
-    plant: Plant, bound: Bound, common: Choice | None, progress: Progress
+    plant: Plant, common: Choice | None, progress: Progress
 ) -> list[Timetable] | None:
     """The best schedule found, if it is worth more than `common`."""
-    splits = _splits(plant, common)
-    found: list[list[Timetable]] = []
+    splits, own = _splits(plant, common), plant.ordinary(lower_bound(plant).cycles)
     trial = _SHARE_FOR_CHOOSING_A_SPLIT if len(splits) > 1 else 0.0
     whole = len(splits) * trial + 1
+    report = partial(progress, "Searching for a mixed schedule")
 
-    def search(split: Indices, done: float, share: float) -> list[Timetable] | None:
-        def report(part: float) -> None:
-            progress("Searching for a mixed schedule", (done + part * share) / whole)
+    def search(split: Indices, done: float, effort: float) -> list[Timetable] | None:
+        return _schedule(plant, split, own, effort, _part_of(report, done / whole, effort / whole))
 
-        timetables = _schedule(plant, split, bound, share, report)
-        if timetables:
-            found.append(timetables)
-        return timetables
+    def scores(found: Sequence[list[Timetable] | None]) -> Floats:
+        return np.array(
+            [sum(_score(plant, table) for table in each) if each else np.inf for each in found]
+        )
 
-    def score(timetables: Sequence[Timetable] | None) -> float:
-        return sum(_score(plant, table) for table in timetables) if timetables else np.inf
-
-    if trial:
-        scores = [score(search(split, each * trial, trial)) for each, split in enumerate(splits)]
-        splits = [splits[first_least(np.array(scores))]]
-    search(splits[0], whole - 1, 1.0)
-    best = found[first_least(np.array([score(each) for each in found]))] if found else None
-    return best if score(best) < (common.cost * (1 - 1e-6) if common else np.inf) else None
+    found = [search(split, each * trial, trial) for each, split in enumerate(splits) if trial]
+    found.append(search(splits[first_least(scores(found)) if trial else 0], whole - 1, 1.0))
+    best = first_least(scores(found))
+    return (
+        found[best]
+        if scores(found)[best] < (common.cost * (1 - 1e-6) if common else np.inf)
+        else None
+    )
 
 
-def timetable_of(plant: Plant, timed: Timed) -> Timetable:
+def _timetable(plant: Plant, timed: Timed) -> Timetable:
     first_setup = plant.setups.along(timed.sequence)[0][0]
     return Timetable(0, timed.cycle, timed.sequence, timed.starts + first_setup, timed.lengths)
 
@@ -75,13 +74,13 @@ def _splits(plant: Plant, common: Choice | None) -> list[Indices]:
 def _schedule(
     plant: Plant,
     split: Indices,
-    bound: Bound,
+    own: Floats,
     effort: float,
-    report: Callable[[float], None],
+    report: Report,
 ) -> list[Timetable] | None:
     """The lines in turn. Each has its share of the room that those before it have left."""
     least = plant.room_taken(plant.shortest)
-    wanted = np.maximum(plant.room_taken(plant.ordinary(bound.cycles)) - least, 0.0) + 1e-100
+    wanted = np.maximum(plant.room_taken(own) - least, 0.0) + 1e-100
     room, done, timetables = plant.room, 0.0, []
     for line in np.unique(split).tolist():
         members, waiting = np.flatnonzero(split == line), split >= line
@@ -89,7 +88,7 @@ def _schedule(
         share = wanted[:, members].sum(axis=1) / wanted[:, waiting].sum(axis=1)
         part = plant.only(members, least[:, members].sum(axis=1) + share * spare)
         weight = len(members) / len(plant)
-        table = _line(part, effort, lambda own, at=done, by=weight: report(at + by * own))  # type: ignore[misc]
+        table = _line(part, effort, _part_of(report, done, weight))
         if table is None:
             return None
         timetables.append(replace(table, line=line, sequence=members[table.sequence]))
@@ -97,19 +96,23 @@ def _schedule(
     return timetables
 
 
-def _line(plant: Plant, effort: float, report: Callable[[float], None]) -> Timetable | None:
+def _part_of(report: Report, done: float, weight: float) -> Report:
+    return lambda share: report(min(done + weight * share, 1.0))
+
+
+def _line(plant: Plant, effort: float, report: Report) -> Timetable | None:
     common = cheapest_common(plant)
     if common and plant.is_endless(common.cycles).any():
         common = common.with_finite_cycles(plant)
         return common.timetables(plant)[0] if common else None
     found = common.timetables(plant) if common else []
-    if len(plant) > 1 and plant.lots.share.sum() < 1:
+    if (len(plant) > 1 or plant.settings.cycle_step) and plant.lots.share.sum() < 1:
         orders = front_of(plant, np.arange(len(plant)))
-        size = max(len(plant), 4) * (1.5 if plant.setups.order_matters else 1)
+        size = max(len(plant), 4) * (1.25 if plant.setups.order_matters else 1)
         budget = effort * plant.settings.search_effort * _WORK_PER_ITEM * size
         spread = np.linspace(0, len(orders) - 1, min(len(orders), 6)).astype(int)
         timed = LineSearch(plant, [orders[each] for each in spread], budget, report).best()
         if timed and not (found and timed.cost > found[0].cost(plant) * (1 - 1e-6)):
-            found.append(timetable_of(plant, timed))
+            found.append(_timetable(plant, timed))
     scores: Floats = np.array([_score(plant, table) for table in found])
     return found[first_least(scores)] if found else None

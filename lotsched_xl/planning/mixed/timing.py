@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsched_xl.model.items import Floats, Indices
-from lotsched_xl.planning.mixed.programme import Draft, Expansion, Programme
+from lotsched_xl.planning.mixed.programme import LEAST_LOT, Draft, Expansion, Programme
 from lotsched_xl.planning.plant import Plant
 
 ROUGH, FINE = 1e-6, 1e-11
@@ -57,7 +57,7 @@ class Timer:
             for timed in sorted(
                 found, key=lambda each: round(self.merit(each) / self.cost_scale, 7)
             )[: len(drafts) // 4 + 1]
-            for cycle in self.plant.whole_steps(np.array([timed.cycle])).tolist()
+            for cycle in self.plant.whole_steps(np.array([min(timed.cycle, longest)])).tolist()
             if cycle <= longest
         ]
         return self.time(stepped, cutoff) if stepped else []
@@ -79,6 +79,8 @@ class Timer:
             gap = state.gap()
             residual = np.abs(here.constraints + state.broken - state.slack).max(axis=1)
             settled = (gap < tolerance) & (residual < tolerance / 10) & (stride < 1e3 * tolerance)
+            # A sequence that is far from fitting may try to escape through lots of no size.
+            settled |= programme.must_stay_positive(point).min(axis=1) < LEAST_LOT / 100
             settled |= steps == _MOST_STEPS
             for row in np.flatnonzero(settled).tolist():
                 timed[rows[row]] = self._timed(here, point, state, row, tolerance)

@@ -1,7 +1,7 @@
-"""The smallest changes that give a plan. Each is tried, as it is printed, before it is offered."""
+"""The least that the limits must move for there to be a plan. Each change is tried as printed."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -13,30 +13,20 @@ from lotsched_xl.planning.common.search import has_common
 from lotsched_xl.planning.explain.clashes import quickest_lines
 from lotsched_xl.planning.explain.words import duration, item_name, rounded
 from lotsched_xl.planning.plan import Change, Remedy
-from lotsched_xl.planning.plant import ANY_LINE, ITEM_LIMITS, PLANT_LIMITS, ROUNDING, Plant
+from lotsched_xl.planning.plant import ITEM_LIMITS, PLANT_LIMITS, ROUNDING, Plant
 from lotsched_xl.planning.rotations import Rotations
 
 # More digits fit a narrow window. Fewer leave a search more leeway.
 _DIGITS = (3, 5, 9, 1)
-# In percent. Past this, only more lines are a remedy.
-_MOST_GAIN = 2000
 _DURATIONS = ("shelf_life", "min_cycle", "max_cycle", "cycle_step")
 _TITLES = {field: name.lower() for name, field in (ITEM_LIMITS | PLANT_LIMITS).items()}
 
 
-def remedies(plant: Plant, splits: Sequence[Indices]) -> list[Remedy]:
-    """Alternatives, the smallest first. A split gives each item's line; the first is nearest."""
-    split = splits[0]
-    lines = quickest_lines(plant, split)
-    found = [_new_limits(plant, splits, proposal) for proposal in (_new_step, _shorter, _longer)]
-    found.sort(key=lambda remedy: _size(plant, remedy.changes) if remedy else (0, 0.0))
-    low, high = lines.window()
-    free_low, free_high = Rotations.of(plant.without("Line time"), lines.orders()).window()
-    first, last = lines.line_time_window()
-    if ((first > last) | ((low > high) & (free_low <= free_high))).any():
-        found += [_quicker_setups(plant, split), _faster_runs(plant, split)]
-    found.append(_unpinned(plant, split, lines.order(int(np.argmax(low > high)))))
-    return list({remedy.text: remedy for remedy in found if remedy}.values())
+def limit_remedies(plant: Plant, splits: Sequence[Indices]) -> list[Remedy]:
+    """Alternatives, the smallest first. A split gives each item's line."""
+    found = (_new_limits(plant, splits, proposal) for proposal in (_new_step, _shorter, _longer))
+    distinct = {remedy.text: remedy for remedy in found if remedy}
+    return sorted(distinct.values(), key=lambda remedy: _size(plant, remedy.changes))
 
 
 def changed(plant: Plant, changes: Sequence[Change]) -> Plant:
@@ -73,7 +63,7 @@ def _new_limits(
         proposed = [changes for lines in ways if (changes := proposal(lines, digits))]
         changes = min(proposed, key=lambda changes: _size(plant, changes), default=[])
         if changes and has_common(changed(plant, changes)):
-            return Remedy(_offer(_described(plant, changes)), changes)
+            return Remedy(offer(described(plant, changes)), changes)
     return None
 
 
@@ -164,7 +154,7 @@ def _figure(plant: Plant, field: str, value: float, digits: int, *, up: bool) ->
     return rounded(value, digits + 1, up=up)
 
 
-def _described(plant: Plant, changes: Sequence[Change]) -> list[str]:
+def described(plant: Plant, changes: Sequence[Change]) -> list[str]:
     parts = []
     for field, item, value in changes[:7]:
         if not isinstance(value, float):
@@ -179,97 +169,6 @@ def _described(plant: Plant, changes: Sequence[Change]) -> list[str]:
     return parts
 
 
-def _offer(parts: Sequence[str]) -> str:
+def offer(parts: Sequence[str]) -> str:
     text = listed(parts, 9) + (" would fit." if len(parts) == 1 else " would together fit.")
     return text[0].upper() + text[1:]
-
-
-def _quicker_setups(plant: Plant, split: Indices) -> Remedy | None:
-    if plant.items.changeover_times:
-        return None
-    least = least_that(lambda cut: _fits(_scaled(plant, "setup_time", 1 - cut / 100), split), 1, 99)
-    changes = _scaling(plant, "setup_time", 1 - least / 100) if least else []
-    if not (changes and has_common(changed(plant, changes))):
-        return None
-    return Remedy(_offer([f"setup times that are {least}% shorter"]), changes)
-
-
-def _faster_runs(plant: Plant, split: Indices) -> Remedy | None:
-    """Rates that give a plan alone or, failing that, once the other limits are moved too."""
-    load = float(np.bincount(split, plant.lots.share).max())
-    gains = max(1, math.ceil(100 * (load - 1) - 1e-9)), _MOST_GAIN
-
-    def faster(gain: int) -> Plant:
-        return _scaled(plant, "production_rate", 1 + gain / 100)
-
-    def has_time(gain: int) -> bool:
-        first, last = quickest_lines(faster(gain), split).line_time_window()
-        return bool((first <= last).all())
-
-    further: Sequence[Change] = []
-    if not (gain := least_that(lambda gain: _fits(faster(gain), split), *gains)):
-        gain = least_that(has_time, *gains)
-        if not (gain and (rest := _new_limits(faster(gain), [split], _longer))):
-            return None
-        further = rest.changes
-    changes = [*_scaling(plant, "production_rate", 1 + gain / 100), *further]
-    if not (further or len(plant.line_names) == 1 or has_common(faster(gain))):
-        return None
-    parts = [f"production rates that are {gain:,}% higher", *_described(plant, further)]
-    return Remedy(_offer(parts), changes)
-
-
-def _scaled(plant: Plant, field: str, factor: float) -> Plant:
-    items = altered(plant.items, **{field: getattr(plant.items, field) * factor})
-    return Plant.of(items, plant.settings, None if field == "setup_time" else plant.setups)
-
-
-def _scaling(plant: Plant, field: str, factor: float) -> list[Change]:
-    values = (getattr(plant.items, field) * factor).tolist()
-    names = plant.items.names
-    return [
-        Change(field, names[row], values[row]) for row in plant.lots.rows.tolist() if values[row]
-    ]
-
-
-def _fits(plant: Plant, split: Indices) -> bool:
-    lines = quickest_lines(plant, split)
-    low, high = lines.window()
-    return bool((low <= high).all() and plant.has_room(lines.room_used(low).sum(axis=1)))
-
-
-def least_that(works: Callable[[int], bool], low: int, high: int) -> int | None:
-    """The least whole number from `low` to `high` that works, found by striding and halving."""
-    failed, stride = low - 1, 1
-    while failed < high:
-        trial = min(failed + stride, high)
-        if works(trial):
-            while trial - failed > 1:
-                middle = (failed + trial) // 2
-                failed, trial = (failed, middle) if works(middle) else (middle, trial)
-            return trial
-        failed, stride = trial, stride * 4
-    return None
-
-
-def _unpinned(plant: Plant, split: Indices, troubled: Indices) -> Remedy | None:
-    """Free one item of the line in trouble to go on any line, or else free them all."""
-    pinned = troubled[plant.pins[troubled] != ANY_LINE].tolist()
-    if len(plant.line_names) == 1 or not pinned:
-        return None
-
-    def freeing(positions: Sequence[int]) -> list[Change]:
-        changes = [Change("line", plant.name(each), None) for each in positions]
-        if plant.settings.lines < len(plant.line_names):
-            changes.append(Change("lines", None, len(plant.line_names)))
-        return changes
-
-    if not has_common(changed(plant, freeing(pinned))):
-        return None
-    tried: Iterator[list[int]] = (
-        [each] for each in sorted(pinned, key=lambda each: -plant.lots.share[each])[:4]
-    )
-    freed = next((each for each in tried if has_common(changed(plant, freeing(each)))), pinned)
-    names = listed([item_name(plant.name(each)) for each in freed])
-    text = f"Clearing the Line of {names}, with Lines = {len(plant.line_names)}, would fit."
-    return Remedy(text, freeing(freed))
