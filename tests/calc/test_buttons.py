@@ -7,7 +7,7 @@ from pytest import approx
 from lotsched_xl.cli import main
 from lotsched_xl.hosts.new_workbook import new_workbook
 from lotsched_xl.tables.ownership import RESULT_SHEETS
-from tests.support.calc import case, write_workbook
+from tests.support.calc import XLSX, case, write_workbook
 from tests.support.validation import assert_valid
 
 PAPER, PAPER_ANSWERS = case("paper")
@@ -167,6 +167,43 @@ def test_what_cannot_be_written_is_refused_whole(office, tmp_path, obstacle):
     before = contents(document)
     assert obstacle in office.press(document, "solve")
     assert contents(document) == before
+
+
+def test_charts_plot_the_new_results_after_saving_and_opening(office, opened, tmp_path):
+    document = opened(Items=PAPER)
+    office.press(document, "solve")
+    without_decay, answers = case("no-decay")
+    document.Sheets["Items"]["A1:H4"].DataArray = without_decay
+    office.press(document, "solve")
+    for name, kind in (("saved.ods", "calc8"), ("saved.xlsx", XLSX)):
+        again = office.open(office.save(document, tmp_path / name, kind))
+        diagram = again.Sheets["Charts"].Charts[0].EmbeddedObject.FirstDiagram
+        series = diagram.CoordinateSystems[0].ChartTypes[0].DataSeries
+        plotted = [part.Values.Data for each in series for part in each.DataSequences]
+        assert (approx(answers["economic"]["cycle"], rel=1e-12),) in plotted
+        labels = [
+            part.Label.TextualData[0]
+            for each in series
+            for part in each.DataSequences
+            if part.Label
+        ]
+        assert any(label.startswith("T*") for label in labels)
+
+
+def test_a_merged_header_is_read_as_in_the_file(office, tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.append(["Item", "Demand", "Production rate", "Cost", None, None, None, "Decay rate"])
+    sheet.append([None, None, None, "Setup", "Holding", "Unit", "Disposal"])
+    for row in PAPER[1:]:
+        sheet.append([*row[:5], *row[6:], row[5]])
+    for area in ("A1:A2", "B1:B2", "C1:C2", "D1:G1", "H1:H2"):
+        sheet.merge_cells(area)
+    sheet["J9"] = "=LOTSCHED_TSTAR(A:H)"
+    book.save(tmp_path / "merged.xlsx")
+    document = office.open(tmp_path / "merged.xlsx")
+    assert office.press(document, "solve") == ""
+    assert named(document, "LS_TSTAR") == document.Sheets[0]["J9"].Value == T_STAR
 
 
 def test_new_workbook_is_untitled_and_solved(office):

@@ -90,6 +90,17 @@ def test_a_formula_follows_an_edit(opened):
     assert shown(sheets[0]["A1"]) == approx(answers["economic"]["cycle"], rel=1e-12)
 
 
+def test_inputs_that_are_formulas_are_calculated_first(opened):
+    chain = [[1], *([f"=A{row}"] for row in range(1, 2000))]
+    items = [list(row) for row in PAPER]
+    for row in items[1:]:
+        row[5] = f"=LOTSCHED_DECAY(Chain!A2000*(1-EXP(-{row[5]})),1)"
+    sheets = opened(Work=[["=LOTSCHED_TSTAR(Items!A:H)"]], Items=items, Chain=chain).Sheets
+    assert shown(sheets[0]["A1"]) == T_STAR
+    sheets["Chain"]["A1"].Value = 0
+    assert shown(sheets[0]["A1"]) == approx(case("no-decay")[1]["economic"]["cycle"], rel=1e-12)
+
+
 def test_whole_columns_blank_rows_and_currency_change_nothing(calculate):
     money = [[row[0], *((x, "[$€-x-euro2] #,##0") for x in row[1:])] for row in PAPER[1:]]
     items = [PAPER[0], money[0], [], *money[1:]]
@@ -103,8 +114,8 @@ def test_one_row_with_no_header_is_the_classic_lot(calculate):
 
 
 def test_an_empty_place_is_left_out(calculate):
-    call = "=LOTSCHED_TC(Items!A1:H4,,Settings!A1:B1)"
-    assert calculate(call, Items=PAPER, Settings=HOURS) == [COST]
+    calls = "=LOTSCHED_TC(Items!A1:H4,,Settings!A1:B1)", "=LOTSCHED_TC(Items!A1:H4,)"
+    assert calculate(*calls, Items=PAPER, Settings=HOURS) == [COST, COST]
 
 
 def test_a_zero_is_not_taken_for_an_empty_place(calculate):
@@ -217,6 +228,25 @@ def test_names_survive_saving(office, opened, tmp_path):
         again = office.open(path)
         again.calculateAll()
         assert again.Sheets[0]["A1:A2"].DataArray == ((T_STAR,), (COST,))
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "=LOTSCHED_TSTAR( Plant )\n+ 0",
+        '=IF(TRUE();LOTSCHED_TSTAR(Plant);#N/A)+0*COUNTA({1;"a"|-2;3})',
+        "=LOTSCHED_TSTAR(Plant)+0*SUM(Plant[Demand])",
+        "=LOTSCHED_TSTAR(OFFSET($Items.A$1;0;0;4;8))+0*WORKDAY(1;1)",
+    ],
+)
+def test_handing_a_formula_to_basic_never_alters_it(office, opened, tmp_path, typed):
+    document = opened(Work=[], Items=PAPER)
+    document.DatabaseRanges.addNewByName("Plant", document.Sheets["Items"]["A1:H4"].RangeAddress)
+    ours, calcs = document.Sheets[0]["A1"], document.Sheets[0]["A2"]
+    ours.Formula, calcs.Formula = typed, typed.replace("LOTSCHED_TSTAR", "ROWS")
+    office.save(document, tmp_path / "saved.xlsx")
+    assert ours.FormulaLocal == calcs.FormulaLocal.replace("ROWS", "LOTSCHED_TSTAR")
+    assert shown(ours) == T_STAR
 
 
 def test_a_table_reference_in_a_file_works_and_survives(office, tmp_path):

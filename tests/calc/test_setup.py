@@ -15,12 +15,12 @@ PAPER, PAPER_ANSWERS = case("paper")
 MACRO = "Function Mine()\n    Mine = 42\nEnd Function\n"
 
 
-def converted(machine, *options):
+def converted(machine):
     """What a plain conversion makes of the paper's T*."""
     path = machine.folder / "plant.xlsx"
     write_workbook(path, Work=[["=LOTSCHED_TSTAR(Items!A1:H4)"]], Items=PAPER)
     out = machine.folder / "out"
-    command = machine.soffice, *options, "--headless", "--convert-to", "xlsx", "--outdir", out, path
+    command = machine.soffice, "--headless", "--convert-to", "xlsx", "--outdir", out, path
     assert machine.run(*command).returncode == 0
     return openpyxl.load_workbook(out / path.name, data_only=True)["Work"]["A1"].value
 
@@ -59,8 +59,8 @@ def test_install_doctor_and_uninstall(machine):
     assert traces(machine)
 
     assert "Removed" in machine.addin("uninstall").stdout
-    assert converted(machine) == "#NAME?"
     assert traces(machine) == []
+    assert converted(machine) == "#NAME?"
     assert "was not installed" in machine.addin("uninstall").stdout
 
 

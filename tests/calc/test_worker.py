@@ -1,11 +1,17 @@
 """The worker's life: how it starts, and that it ends."""
 
+import json
 import os
 import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from subprocess import PIPE
 
 import pytest
 from pytest import approx
 
+from lotsched_xl import __version__
 from tests.support.calc import case, wait_until, write_workbook
 
 PAPER, PAPER_ANSWERS = case("paper")
@@ -23,6 +29,41 @@ def test_a_worker_that_dies_is_restarted_and_a_buttons_does_not_stay(office, ope
     office.press(document, "check")
     (second,) = office.processes(WORKER)
     assert second != first
+
+
+def test_a_search_that_is_cut_short_changes_nothing(office, opened):
+    plant, _ = case("bomberger")
+    document = opened(Items=plant, Settings=[["Policy", "mixed"], ["Search effort", 100]])
+    formulas_worker = set(office.processes(WORKER))
+
+    def end_the_search():
+        wait_until(lambda: set(office.processes(WORKER)) - formulas_worker)
+        os.kill(*set(office.processes(WORKER)) - formulas_worker, signal.SIGKILL)
+
+    with ThreadPoolExecutor() as pool:
+        ending = pool.submit(end_the_search)
+        assert "Python stopped" in office.press(document, "solve")
+        ending.result()
+    assert document.Sheets.ElementNames == ("Items", "Settings")
+    assert document.CurrentController.Frame.ContainerWindow.isEnabled()
+
+
+def test_a_worker_ends_in_the_middle_of_a_search_when_its_input_closes():
+    plant, _ = case("bomberger")
+    settings = [["Policy", "mixed"], ["Search effort", 100]]
+    request = {"formula": "LOTSCHED_CYCLE", "arguments": [plant, settings]}
+    first = {"formula": "LOTSCHED_DECAY", "arguments": [0, 1]}
+    command = [sys.executable, "-m", f"lotsched_xl.hosts.{WORKER}", __version__]
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, text=True) as worker:
+        print(json.dumps(first), json.dumps(request), sep="\n", file=worker.stdin, flush=True)
+        assert json.loads(worker.stdout.readline()) == {"rows": [[0]]}
+        assert worker.communicate() == ("", None)
+
+
+def test_a_worker_refuses_an_extension_of_another_version():
+    command = [sys.executable, "-m", f"lotsched_xl.hosts.{WORKER}", "0.0.1"]
+    finished = subprocess.run(command, input="", capture_output=True, text=True)
+    assert finished.returncode != 0 and __version__ in finished.stderr
 
 
 def test_a_workbooks_folder_runs_no_code_and_a_killed_office_leaves_no_worker(machine, tmp_path):

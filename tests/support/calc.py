@@ -7,13 +7,14 @@ import os
 import pickle
 import shutil
 import signal
-import site
 import subprocess
+import sys
 import time
 import uuid
 import venv
 from pathlib import Path
 
+import pytest
 import xlsxwriter
 
 from tests.support.paths import CASES, ROOT
@@ -27,11 +28,13 @@ class Machine:
     """
 
     def __init__(self, soffice, folder):
+        if os.name != "posix":
+            pytest.skip("LibreOffice is driven with Unix's process groups")
         self.soffice, self.folder = soffice, folder
         self.venv = folder / "Zoë's python"
         venv.create(self.venv, symlinks=True)
         (packages,) = self.venv.glob("lib/*/site-packages")
-        ours = [str(ROOT), *site.getsitepackages()]
+        ours = [str(ROOT), *(path for path in sys.path if path.endswith("-packages"))]
         (packages / "tested.pth").write_text("\n".join(ours))
         for name in ("home", "shared", "temp"):
             (folder / name).mkdir()
@@ -70,8 +73,6 @@ class Machine:
         file.write_text(f'<oor:items xmlns:oor="{registry}">{items}</oor:items>')
 
     def start(self, folder=None, **variables):
-        # After an installation LibreOffice restarts itself once, and would drop the connection.
-        self.run(self.soffice, "--headless", "--terminate_after_init")
         return Office(self.soffice, self.environment | variables, "--headless", folder=folder)
 
 

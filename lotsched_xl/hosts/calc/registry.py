@@ -19,10 +19,11 @@ def configuration(service: str) -> dict[str, str]:
     """The text of each .xcu file, by its name."""
     functions = {f"+{formula.name}": _function(formula) for formula in FORMULAS}
     toolbar = f"+private:resource/toolbar/addon_{_OURS}"
+    own_row = {"UIName": _OURS, "Docked": "true", "DockingArea": "0", "DockPos": "0,3"}
     components: dict[str, Node] = {
         "CalcAddIns": {"AddInInfo": {f"+{service}": {"AddInFunctions": functions}}},
         "Addons": {"AddonUI": _menu_and_toolbar()},
-        "UI.CalcWindowState": {"UIElements": {"States": {toolbar: {"UIName": _OURS}}}},
+        "UI.CalcWindowState": {"UIElements": {"States": {toolbar: own_row}}},
         "ProtocolHandler": {"HandlerSet": {"+lotsched.Buttons": {"Protocols": f"{_OURS}:*"}}},
         "Jobs": {
             "Jobs": {f"+{_OURS}": {"Service": "lotsched.Startup"}},

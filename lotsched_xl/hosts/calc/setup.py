@@ -57,9 +57,13 @@ def uninstall() -> list[str]:
     lines = ["The LibreOffice Calc extension was not installed."]
     if _is_installed(shared=_is_root()):
         result = _unopkg("remove", IDENTIFIER)
-        if result.returncode:
+        # Besides making sure, asking again has LibreOffice delete the files that it set aside.
+        if result.returncode or _is_installed(shared=_is_root()):
             raise LotschedError(f"LibreOffice did not remove the extension. {_trouble(result)}")
         lines = ["Removed the LibreOffice Calc extension. If LibreOffice is open, restart it."]
+    # LibreOffice would keep these working copies until its next start.
+    for copy in list(_user_profile().glob(f"user/extensions/tmp/extensions/*/{_FILE}")):
+        shutil.rmtree(copy.parent, ignore_errors=True)
     _remove_stored_module()
     remove_links()
     if not _is_root() and _is_installed(shared=True):

@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import contextlib
 import logging
-import shutil
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, Sequence, cast
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from lotsched_xl.hosts.notices import Notice
 
 _SECONDS_BETWEEN_BREATHS = 0.05
+_DOCTOR = '"lotsched addin doctor" checks the installation.'
 
 
 class RefusedError(Exception):
@@ -91,12 +91,14 @@ def press(frame: Uno, action: str) -> Notice | None:
         return _refusal(str(error))
     except Exception as error:
         # LibreOffice would swallow it, and the button would seem dead.
-        logging.getLogger(__name__).exception("%s failed", action)
-        said = str(getattr(error, "Message", error)).partition("\n")[0]
-        return _refusal(
-            'lotsched stopped on a fault that it did not expect. "lotsched addin doctor" checks '
-            f"the installation.\n\n{type(error).__name__}: {said}"
-        )
+        return _refusal(f"LibreOffice stopped lotsched on a fault. {_DOCTOR}\n\n{_logged(error)}")
+
+
+def _logged(error: Exception) -> str:
+    """One line for the user. The rest goes to the terminal, if LibreOffice has one."""
+    logging.getLogger(__name__).error("A button of lotsched's failed", exc_info=error)
+    said = str(getattr(error, "Message", error)).partition("\n")[0]
+    return f"{type(error).__name__}: {said}"
 
 
 def _ask(document: Uno, action: str, waiting: Waiting) -> Any:
@@ -128,8 +130,14 @@ def _ask(document: Uno, action: str, waiting: Waiting) -> Any:
 def _write_results(document: Uno, answer: Any, waiting: Waiting) -> None:
     _check_writable(document, [page.title for page in answer.sheets])
     with held_still(document):
-        draw_sheets(document, answer.sheets, waiting.tell)
-        define_names(document, vars(answer.names))
+        try:
+            draw_sheets(document, answer.sheets, waiting.tell)
+            define_names(document, vars(answer.names))
+        except Exception as error:
+            raise RefusedError(
+                "The result sheets are incomplete, but no other sheet was touched. Press Solve "
+                f"again.\n\n{_logged(error)}"
+            ) from error
 
 
 def _check_writable(document: Uno, titles: Sequence[str]) -> None:
@@ -154,7 +162,9 @@ def _open(path: Path, *, is_template: bool) -> None:
     desktop = service("frame.Desktop")
     desktop.loadComponentFromURL(path.as_uri(), "_blank", 0, options(AsTemplate=is_template))
     if is_template:
-        shutil.rmtree(path.parent, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            path.unlink()
+            path.parent.rmdir()
 
 
 def _refusal(text: str) -> Notice:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Sequence
 
 import uno
 
-from .common import BUILT, Uno, cells_at, service, set_properties, struct
+from .common import BUILT, PUSH, Uno, cells_at, service, set_properties, struct
 from .looks import PIXEL, POINT, font, format_key
 
 if TYPE_CHECKING:
@@ -18,7 +18,6 @@ _TITLE_COLOUR, _TEXT_COLOUR, _AXIS_COLOUR, _FRAME_COLOUR = "262626", "404040", 0
 # By this unusual grey our charts are known after another program has renamed them.
 _GRID_COLOUR = int(BUILT["grid_colour"], 16)
 _CIRCLE = 8
-_PUSH = 0  # the operation code of a constant in a formula
 _BAR_GAP_PERCENT = 45
 
 
@@ -108,17 +107,26 @@ class _Data:
         self._sheets, self._provider = document.getSheets(), model.getDataProvider()
 
     def labelled(self, role: str, source: Source, label: str = "") -> Uno:
-        cells = cells_at(self._sheets.getByName(source.sheet), *source.area)
-        # The range must be named in the user's own formula syntax, which this converts to.
-        name = self._provider.convertRangeFromXML(cells.AbsoluteName)
-        values = self._provider.createDataSequenceByRangeRepresentation(name)
+        sheet = self._sheets.getByName(source.sheet)
+        values = self._of_cells(cells_at(sheet, *source.area))
         values.Role = role
         sequence = service("chart2.data.LabeledDataSequence")
         sequence.setValues(values)
         if label:
-            text = struct("sheet.FormulaToken", _PUSH, label)
-            sequence.setLabel(self._provider.createDataSequenceByFormulaTokens((text,)))
+            # A cell is the safer source: an .ods file loses a fixed label that has a comma.
+            header = sheet.getCellByPosition(source.area[1], max(0, source.area[0] - 1))
+            is_header = header.getString() == label
+            sequence.setLabel(self._of_cells(header) if is_header else self._of_text(label))
         return sequence
+
+    def _of_cells(self, cells: Uno) -> Uno:
+        # They must be named in the user's own formula syntax, which this converts to.
+        name = self._provider.convertRangeFromXML(cells.AbsoluteName)
+        return self._provider.createDataSequenceByRangeRepresentation(name)
+
+    def _of_text(self, text: str) -> Uno:
+        token = struct("sheet.FormulaToken", PUSH, text)
+        return self._provider.createDataSequenceByFormulaTokens((token,))
 
 
 def _series(data: _Data, chart: Chart, described: Series) -> Uno:

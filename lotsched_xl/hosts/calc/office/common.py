@@ -11,6 +11,7 @@ import uno
 Uno = Any  # an object of LibreOffice's, which has no Python type
 
 BUILT: dict[str, Any] = json.loads(Path(__file__).with_name("built.json").read_bytes())
+PUSH = 0  # the operation code of a constant in a formula
 
 
 def service(name: str) -> Uno:

@@ -127,7 +127,10 @@ def _set_sizes(sheet: Uno, page: Sheet) -> None:
 
 
 def _set_printing(document: Uno, sheet: Uno, page: Sheet) -> None:
-    sheet.PageStyle = _page_style(document)
+    styles = document.getStyleFamilies().getByName("PageStyles")
+    style = styles.getByName(sheet.PageStyle)
+    if not (style.IsLandscape and style.ScaleToPagesX == 1):  # else keep the user's paper
+        sheet.PageStyle = _page_style(document, styles)
     areas = [cells_at(sheet, *page.print_area)] if page.print_area else []
     sheet.setPrintAreas(tuple(area.getRangeAddress() for area in areas))
     if not areas:
@@ -140,9 +143,7 @@ def _set_printing(document: Uno, sheet: Uno, page: Sheet) -> None:
         sheet.getRows().getByIndex(row).IsStartOfNewPage = True
 
 
-def _page_style(document: Uno) -> str:
-    """Made once, so that the user's choice of paper lasts."""
-    styles = document.getStyleFamilies().getByName("PageStyles")
+def _page_style(document: Uno, styles: Uno) -> str:
     if not styles.hasByName(_PAGE_STYLE):
         style = document.createInstance("com.sun.star.style.PageStyle")
         styles.insertByName(_PAGE_STYLE, style)

@@ -68,8 +68,9 @@ def _from_basic(name: str, arguments: list[Any]) -> list[Any]:
         arguments.pop()
     document = next(map(_document_of, filter(_is_range, arguments)), None)
     optional = BUILT["formulas"][name]["optional"]
-    for place, value in enumerate(arguments[: len(optional)][:-1]):
-        if optional[place] and value == 0 and _may_skip_arguments(document, name):
+    for place, value in enumerate(arguments[: len(optional)]):
+        is_last = place == len(arguments) - 1
+        if optional[place] and value == 0 and _may_be_empty(document, name, is_last):
             arguments[place] = None
     return [_given(document, each) for each in arguments]
 
@@ -79,13 +80,14 @@ def _document_of(cells: Uno) -> Uno:
     return cells.getSpreadsheet().getDrawPage().getForms().getParent()
 
 
-def _may_skip_arguments(document: Uno, name: str) -> bool:
-    """Basic gets an empty place between two commas as a 0, so only the formulas can tell."""
+def _may_be_empty(document: Uno, name: str, is_last: bool) -> bool:
+    """Basic gets an empty place after a comma as a 0, so only the formulas' text can tell."""
 
     def is_written(pattern: str) -> bool:
         return next(formulas_matching(document, pattern), None) is not None
 
-    return document is None or is_written(rf"(?s){name}.*[,;]\s*[,;]") or not is_written(name)
+    empty_place = rf"(?s){name}.*[,;]\s*" + (r"\)" if is_last else "[,;]")
+    return document is None or is_written(empty_place) or not is_written(name)
 
 
 def _from_add_in(document: Uno, arguments: Sequence[Any]) -> list[Any]:

@@ -2,7 +2,7 @@
 
 Only an add-in function can have help in the function wizard, and Calc takes a typed name to mean
 it. But it gets optional arguments as bare values: a whole column is slow, an error never arrives,
-and 0:30 is just 0.0208. Old versions also save it under an internal name that Excel does not
+and 0:30 is just 0.0208. It is also saved under an internal name, which Excel does not
 know. So a typed formula is handed over to Basic as soon as it has been calculated, or before a
 save. It reads the same as before.
 """
@@ -10,19 +10,22 @@ save. It reads the same as before.
 # mypy: allow-subclassing-any
 from __future__ import annotations
 
+import contextlib
+import logging
 import re
 from typing import Iterator
 
 import unohelper
 from com.sun.star.awt import XCallback
 from com.sun.star.document import XDocumentEventListener
+from com.sun.star.lang import DisposedException
 from com.sun.star.sheet.FormulaLanguage import OOXML
 from com.sun.star.sheet.FormulaMapGroup import SPECIAL
 from com.sun.star.sheet.FormulaMapGroupSpecialOffset import MACRO
 from com.sun.star.task import XJob
 
 from . import trial
-from .common import BUILT, Uno, is_spreadsheet, service
+from .common import BUILT, PUSH, Uno, is_spreadsheet, service
 from .editing import quietly
 from .reading import formulas_matching
 
@@ -33,6 +36,17 @@ _NAMES = "|".join(BUILT["formulas"])
 _LINK_TO_EXCEL = re.compile(rf"\[\d+\]!(?=(?:{_NAMES})\()", re.IGNORECASE)
 
 _waiting: list[Uno] = []
+
+
+@contextlib.contextmanager
+def _faults_logged() -> Iterator[None]:
+    """For calls from LibreOffice's own loop, which is not ready for an exception."""
+    try:
+        yield
+    except DisposedException:
+        pass  # the document has been closed
+    except Exception:
+        logging.getLogger(__name__).exception("lotsched could not look after the formulas")
 
 
 class Startup(unohelper.Base, XJob, XDocumentEventListener):
@@ -51,6 +65,7 @@ class Startup(unohelper.Base, XJob, XDocumentEventListener):
         self._context.getByName(events).addDocumentEventListener(self)
         trial.run_if_asked(self._context)
 
+    @_faults_logged()
     def documentEventOccured(self, event: Uno) -> None:
         name, document = event.EventName, event.Source
         if name == "OnCloseApp":
@@ -66,12 +81,13 @@ class Startup(unohelper.Base, XJob, XDocumentEventListener):
 
 def hand_to_basic_soon(document: Uno) -> None:
     """For a formula to call: while it is being calculated, no cell may be changed."""
-    if document not in _waiting:
+    if is_spreadsheet(document) and document not in _waiting:
         _waiting.append(document)
         service("awt.AsyncCallback").addCallback(_Later(), document)
 
 
 class _Later(unohelper.Base, XCallback):
+    @_faults_logged()
     def notify(self, document: Uno) -> None:
         _waiting.remove(document)
         if document.getCurrentController() is not None:  # otherwise it is still being loaded
@@ -96,8 +112,9 @@ def _hand_to_basic(document: Uno) -> None:
     for holder in (*_cells_with_ours(document), *document.NamedRanges):
         tokens = holder.getTokens()
         ours = [x for x in tokens if x.OpCode == external and x.Data.startswith(prefix)]
-        # A reference such as Items[Demand] would not survive being set from its tokens.
-        if ours and not any(token.OpCode == table for token in tokens):
+        # Items[Demand], or a constant such as #N/A, would not survive being set from its tokens.
+        lost = (x.OpCode == table or (x.OpCode == PUSH and x.Data is None) for x in tokens)
+        if ours and not any(lost):
             for token in ours:
                 token.OpCode, token.Data = macro, token.Data[len(prefix) :]
             changes.append((holder, tokens))
@@ -105,7 +122,10 @@ def _hand_to_basic(document: Uno) -> None:
         with quietly(document):
             for holder, tokens in changes:
                 array = _array_around(holder)
-                array.setArrayTokens(tokens) if array is not None else holder.setTokens(tokens)
+                if array is None:
+                    holder.setTokens(tokens)
+                else:
+                    array.setArrayTokens(tokens)
 
 
 def _unlink_from_excel(document: Uno) -> None:
@@ -114,9 +134,10 @@ def _unlink_from_excel(document: Uno) -> None:
         with quietly(document):
             for cell in linked:
                 formula, array = _LINK_TO_EXCEL.sub("", cell.getFormula()), _array_around(cell)
-                array.setArrayFormula(formula[1:-1]) if array is not None else cell.setFormula(
-                    formula
-                )
+                if array is None:
+                    cell.setFormula(formula)
+                else:
+                    array.setArrayFormula(formula[1:-1])  # without its braces
 
 
 def _cells_with_ours(document: Uno) -> Iterator[Uno]:

@@ -10,7 +10,7 @@ import uno
 import unohelper
 from com.sun.star.awt import XActionListener
 from com.sun.star.awt.MessageBoxButtons import BUTTONS_OK
-from com.sun.star.awt.PosSize import SIZE
+from com.sun.star.awt.PosSize import POS, SIZE
 from com.sun.star.frame import XStatusListener
 
 from .common import Uno, options, service, set_properties, struct
@@ -99,6 +99,10 @@ class Waiting(unohelper.Base, XActionListener):
         dialog.setModel(model)
         dialog.createPeer(service("awt.Toolkit"), self._window)
         dialog.getControl("cancel").addActionListener(self)
+        outer, own = self._window.getPosSize(), dialog.getPosSize()
+        dialog.setPosSize(
+            (outer.Width - own.Width) // 2, (outer.Height - own.Height) // 2, 0, 0, POS
+        )
         dialog.setVisible(True)
         return dialog
 
