@@ -34,9 +34,14 @@ def lower_bound(plant: Plant) -> Bound:
     """With changeovers, each item and each family is charged the least that it can bring about."""
     setups = plant.setups.least()
     bound = own_cycles(plant, *setups)
-    one_line = len(plant.line_names) == 1 and plant.has_line_time
-    if not (plant.setups.order_matters and one_line and bound.cost < np.inf):
+    if not (plant.setups.order_matters and plant.has_line_time and bound.cost < np.inf):
         return bound
+    if len(plant.line_names) > 1:
+        if (plant.pins == ANY_LINE).any():
+            return bound
+        lines = (np.flatnonzero(plant.pins == line) for line in range(len(plant.line_names)))
+        apart = sum(lower_bound(plant.only(each, plant.room)).cost for each in lines if len(each))
+        return replace(bound, cost=max(bound.cost, apart))
     # The surcharge is proved for a price on line time only.
     unbounded = plant.without("Storage limit").without("Budget")
     base = own_cycles(unbounded, *setups) if bound.room_prices.any() else bound

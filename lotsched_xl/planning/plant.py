@@ -148,10 +148,15 @@ class Plant:
     def longest(self) -> Floats:
         """The most time that a lot may cover."""
         own = np.minimum(self.item_limits["Shelf life"], self.item_limits["Max lot"])
+        return np.minimum(own, self.longest_cycle)
+
+    @property
+    def longest_cycle(self) -> float:
+        """The max cycle, in whole steps if one fits."""
         cap, step = self.settings.max_cycle, self.settings.cycle_step
         if cap and step:
             cap = math.floor(cap / step * (1 + ROUNDING)) * step or cap
-        return np.minimum(own, cap or self.eternity)
+        return cap or self.eternity
 
     @cached_property
     def space(self) -> Floats:

@@ -161,6 +161,17 @@ def test_the_bound_counts_the_changes_between_families():
     assert blind.lower_bound + 100 < plan.lower_bound < replay(items, mixed(), plan)
 
 
+def test_pinned_lines_are_bounded_each_by_itself():
+    items = with_families(perishable(0, 8, load=1.2, line=["1"] * 4 + ["2"] * 4), 0, families=2)
+    plan = make_plan(items, mixed()).plan
+    alone = [
+        make_plan(altered(items, demand=items.demand * (np.arange(8) // 4 == line)), per_day())
+        for line in (0, 1)
+    ]
+    assert plan.lower_bound == pytest.approx(sum(each.plan.lower_bound for each in alone), rel=1e-9)
+    assert plan.lower_bound < replay(items, mixed(), plan)
+
+
 def test_a_binding_limit_has_a_cost():
     items, storage = perishable(1, 6), 9000
     tight, free = (make_plan(items, mixed(storage_limit=each)).plan for each in (storage, None))

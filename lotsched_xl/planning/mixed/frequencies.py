@@ -16,10 +16,10 @@ _CYCLES_TRIED = 200
 _DOUBT_PER_DOUBLING = 0.002
 # Counts that divide one another let lots be equal. Any counts come nearer the items' own cycles.
 _KINDS_OF_COUNTS = (
+    tuple(range(1, MOST_RUNS)),
+    (1, 2, 3, 4, 6, 12, 24, 48),
     (1, 2, 4, 8, 16, 32, 64, 128),
     (1, 3, 6, 12, 24, 48, 96),
-    (1, 2, 3, 4, 6, 12, 24, 48),
-    tuple(range(1, MOST_RUNS)),
 )
 
 
@@ -75,21 +75,18 @@ class Frequencies:
         rent: Floats = np.tensordot(self.bound.room_prices, self.plant.room_taken(lengths), 1)
         return rent
 
-    def patterns(self) -> list[Pattern]:
-        """The best of each size and kind, most promising first."""
-        found = {pattern.counts.tobytes(): (pattern, cost) for pattern, cost in self._rounded()}
-        if not found:
-            return []
-        patterns, costs = zip(*found.values(), strict=True)
-        doublings = np.log2([pattern.counts.sum() for pattern in patterns])
-        excess = (np.array(costs) - min(costs)) / self.typical_cost
-        return [patterns[each] for each in ranked(excess + _DOUBT_PER_DOUBLING * doublings)]
+    def patterns(self) -> list[list[Pattern]]:
+        """For each kind of counts, the best pattern of each size, most promising first."""
+        cycles = self._cycles()[:, None]
+        return [self._rounded(cycles, np.array(allowed)) for allowed in _KINDS_OF_COUNTS]
 
     def varied(self, patterns: Sequence[Pattern], chance: np.random.Generator) -> list[Pattern]:
         """For each, a pattern close by. The changes that cost least are the likeliest."""
         counts, cycles = map(np.array, zip(*patterns, strict=True))
         cycles = cycles * np.exp(0.04 * chance.standard_normal(len(cycles)))
-        cycles = np.minimum(cycles, self.plant.settings.max_cycle or np.inf)
+        if step := self.plant.settings.cycle_step:
+            cycles = np.maximum(np.rint(cycles / step), 1) * step
+        cycles = np.minimum(cycles, self.plant.longest_cycle)
         options = np.maximum([counts, counts - 1, counts + 1], 1)
         heat = chance.uniform(0.003, 0.012, (len(cycles), 1)) * self.typical_cost / len(self.plant)
         appeal = chance.gumbel(size=options.shape) - self._priced(cycles[:, None] / options) / heat
@@ -105,27 +102,31 @@ class Frequencies:
         within = (lengths >= plant.shortest * (1 - 1e-9)) & (lengths <= plant.longest * (1 + 1e-9))
         return np.where(within, paid / lengths + self.rent(lengths), np.inf)
 
-    def _rounded(self) -> Iterator[tuple[Pattern, float]]:
-        cycles = self._cycles()[:, None]
-        for allowed in map(np.array, _KINDS_OF_COUNTS):
-            wanted = cycles / self.own * (1 - 1e-9)
-            above = np.searchsorted(allowed, wanted).clip(1, len(allowed) - 1)
-            fewer, more = (self._priced(cycles / allowed[each]) for each in (above - 1, above))
-            counts = allowed[above - (fewer <= more * (1 + 1e-9))]
-            costs, runs = np.minimum(fewer, more).sum(axis=1), counts.sum(axis=1)
-            usable = np.isfinite(costs) & (runs <= MOST_RUNS)
-            # Limits far apart may need a longer schedule than the costs alone would justify.
-            fewest = runs.min(where=usable, initial=MOST_RUNS)
-            usable &= runs <= max(24 + 4 * len(self.plant), 1.5 * fewest)
-            sizes = np.floor(np.log(runs + 0.5) / np.log(1.12))
-            for size in np.unique(sizes[usable]):
-                row = first_least(np.where(usable & (sizes == size), costs, np.inf))
-                yield Pattern(counts[row], float(cycles[row, 0])), float(costs[row])
+    def _rounded(self, cycles: Floats, allowed: Indices) -> list[Pattern]:
+        wanted = cycles / self.own * (1 - 1e-9)
+        above = np.searchsorted(allowed, wanted).clip(1, len(allowed) - 1)
+        fewer, more = (self._priced(cycles / allowed[each]) for each in (above - 1, above))
+        counts = allowed[above - (fewer <= more * (1 + 1e-9))]
+        costs, runs = np.minimum(fewer, more).sum(axis=1), counts.sum(axis=1)
+        usable = np.isfinite(costs) & (runs <= MOST_RUNS)
+        if not usable.any():
+            return []
+        # Limits far apart may need a longer schedule than the costs alone would justify.
+        usable &= runs <= max(24 + 4 * len(self.plant), 1.5 * runs[usable].min())
+        sizes = np.floor(np.log(runs + 0.5) / np.log(1.12))
+        rows = np.array(
+            [
+                first_least(np.where(usable & (sizes == size), costs, np.inf))
+                for size in np.unique(sizes[usable])
+            ]
+        )
+        promise = costs[rows] / self.typical_cost + _DOUBT_PER_DOUBLING * np.log2(runs[rows])
+        return [Pattern(counts[row], float(cycles[row, 0])) for row in rows[ranked(promise)]]
 
     def _cycles(self) -> Floats:
         """Lengths for the whole schedule, with those at which a lot just meets a limit."""
         plant, own = self.plant, self.own
-        cap = plant.settings.max_cycle or plant.eternity
+        cap = plant.longest_cycle
         low = max(own.min(), plant.shortest.max())
         high = max(min(8 * own.max(), MOST_RUNS / (1 / own).sum()), 2 * low)
         cycles = np.geomspace(min(low, cap), min(high, cap), _CYCLES_TRIED)

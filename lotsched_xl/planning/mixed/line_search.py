@@ -32,6 +32,7 @@ Report: TypeAlias = Callable[[float], None]
 _WORTH_DOUBLING = 0.001
 _SEED = 0
 _POOL = 8
+_FEW_STEPS = 20.5
 # The shares of the budget by which each stage ends: seeding, breeding from scratch, breeding that
 # keeps a parent's layout, and moves on the best three. The rest goes on moves on the best.
 _STAGES = 0.13, 0.3, 0.65, 0.85
@@ -62,7 +63,7 @@ class LineSearch:
     def best(self) -> Timed | None:
         """The best schedule found that meets every limit."""
         cycle = float(np.median(self.models[0].own))
-        self._keep(self._timed([Draft(order, cycle) for order in self.orders]))
+        self._keep(self.timer.time_in_steps([Draft(order, cycle) for order in self.orders]))
         stages = _STAGES_WITH_CHANGEOVERS if self.plant.setups.order_matters else _STAGES
         seeding, breeding, refining, sifting = stages
         self._seed(seeding)
@@ -111,11 +112,17 @@ class LineSearch:
 
     def _timed(self, drafts: Sequence[Draft], to_beat: Timed | None = None) -> list[Timed]:
         cutoff = self.timer.penalised(to_beat) * (1 + _WORTH_DOUBLING / 2) if to_beat else np.inf
+        if step := self.plant.settings.cycle_step:
+            # Steps this coarse are part of the pattern, not a rounding at the end.
+            multiples = [draft.cycle / step for draft in drafts]
+            if all(each < _FEW_STEPS and abs(each - round(each)) < 1e-9 for each in multiples):
+                return self.timer.time([draft._replace(fixed=True) for draft in drafts], cutoff)
         return self.timer.time_in_steps(drafts, cutoff)
 
     def _seed(self, share: float) -> None:
-        by_rank = itertools.zip_longest(*(model.patterns() for model in self.models))
-        patterns = [pattern for rank in by_rank for pattern in rank if pattern]
+        kinds = (kind for model in self.models for kind in model.patterns())
+        in_turn = (each for rank in itertools.zip_longest(*kinds) for each in rank if each)
+        patterns = list({each.counts.tobytes(): each for each in in_turn}.values())
         while patterns:
             batch = self._batch(int(patterns[0].counts.sum())) // 2 + 1
             self._lay_out(patterns[:batch])

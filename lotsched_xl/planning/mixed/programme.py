@@ -58,7 +58,7 @@ class Programme:
         self.low = self.real * np.maximum(plant.shortest[self.items] / self.unit, LEAST_LOT)
         self.high = np.where(self.real, plant.longest[self.items] / self.unit, np.inf)
         self.high = np.minimum(self.high, 2 * _REACH)
-        longest = np.minimum((plant.settings.max_cycle or np.inf) / self.unit[:, 0], _REACH)
+        longest = np.minimum(plant.longest_cycle / self.unit[:, 0], _REACH)
         self.fixed = np.array([[draft.fixed] for draft in drafts])
         self.cycle_range = np.where(self.fixed, 1.0, np.column_stack([longest / 64, longest]))
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped,unused-ignore]
 
 from lotsched_xl.model.items import Floats, Indices
 from lotsched_xl.planning.mixed.programme import LEAST_LOT, Draft, Expansion, Programme
@@ -16,6 +17,7 @@ from lotsched_xl.planning.plant import Plant
 
 ROUGH, FINE = 1e-6, 1e-11
 _MOST_STEPS = 60
+_THREADS = ThreadpoolController()
 
 
 class Timed(NamedTuple):
@@ -48,10 +50,9 @@ class Timer:
     def time_in_steps(self, drafts: Sequence[Draft], cutoff: float = np.inf) -> list[Timed]:
         """With a cycle step, the best few are timed again at the multiples on either side."""
         found = self.time(drafts, cutoff)
-        settings = self.plant.settings
-        if not (settings.cycle_step and found):
+        if not self.plant.settings.cycle_step:
             return found
-        longest = (settings.max_cycle or np.inf) * (1 + 1e-12)
+        longest = self.plant.longest_cycle * (1 + 1e-12)
         stepped = [
             Draft(timed.sequence, cycle, fixed=True)
             for timed in sorted(
@@ -66,8 +67,12 @@ class Timer:
         self, drafts: Sequence[Draft], cutoff: float = np.inf, tolerance: float = ROUGH
     ) -> list[Timed]:
         """In the order given, but for those seen early to cost more than `cutoff`."""
-        programme = Programme(self.plant, drafts, self.cost_scale)
-        rows = np.arange(len(drafts))
+        # The matrices are small. On a busy machine, threads that wait on each other are far slower.
+        with _THREADS.limit(limits=1, user_api="blas"):
+            return self._solve(Programme(self.plant, drafts, self.cost_scale), cutoff, tolerance)
+
+    def _solve(self, programme: Programme, cutoff: float, tolerance: float) -> list[Timed]:
+        rows = np.arange(len(programme.items))
         point = programme.first_guess()
         here = Expansion(programme, point)
         state = _State.at(here.constraints, self.penalty)
