@@ -8,56 +8,31 @@ import posixpath
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 from urllib.parse import unquote
 from xml.parsers import expat
 
 from lxml import etree
 
 from lotsched_xl.errors import FileError
-from lotsched_xl.files import archive, part_xml
+from lotsched_xl.files import archive, opening, part_xml
+from lotsched_xl.files.ooxml import (
+    STRICT,
+    TRANSITIONAL,
+    XML_DECLARATION,
+    Element,
+    add_child,
+    relationship_id,
+)
 from lotsched_xl.files.xml_text import decode
 
-MAX_UNPACKED_BYTES = 500_000_000
 MAX_TREE_BYTES = 50_000_000  # a parsed part takes ten times its size, or more
 
-Element: TypeAlias = Any  # lxml's, which has no type annotations
-
 CONTENT_TYPES = "[Content_Types].xml"
-XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _NO_RELATIONSHIPS = (
     b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
 )
 _RELATIONSHIPS_TYPE = "application/vnd.openxmlformats-package.relationships+xml"
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_SAVE_AS = "Open it in Excel or LibreOffice and save it as .xlsx."
-_PASSWORD = "is protected by a password. Save a copy without the password, and use that."
-
-
-class Dialect(NamedTuple):
-    """The namespaces in which Strict workbooks differ from the usual, Transitional ones."""
-
-    sheet: str
-    relationships: str
-    drawing: str
-    anchors: str
-    chart: str
-
-
-TRANSITIONAL = Dialect(
-    "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
-    "http://schemas.openxmlformats.org/officeDocument/2006/relationships",
-    "http://schemas.openxmlformats.org/drawingml/2006/main",
-    "http://schemas.openxmlformats.org/drawingml/2006/spreadsheetDrawing",
-    "http://schemas.openxmlformats.org/drawingml/2006/chart",
-)
-STRICT = Dialect(
-    "http://purl.oclc.org/ooxml/spreadsheetml/main",
-    "http://purl.oclc.org/ooxml/officeDocument/relationships",
-    "http://purl.oclc.org/ooxml/drawingml/main",
-    "http://purl.oclc.org/ooxml/drawingml/spreadsheetDrawing",
-    "http://purl.oclc.org/ooxml/drawingml/chart",
-)
 
 
 class Relationship(NamedTuple):
@@ -80,8 +55,8 @@ class Package:
 
     def __init__(self, source: Path | bytes, name: str = "The workbook") -> None:
         self.name = name if isinstance(source, bytes) else source.name
-        self.original = source if isinstance(source, bytes) else read_bytes(source)
-        self._members = self._list_members()
+        self.original = source if isinstance(source, bytes) else opening.read_bytes(source)
+        self._members = opening.list_members(self.original, self.name)
         self._trees: dict[str, Element] = {}
         self._edited: set[str] = set()
         self.workbook_part = self._find_workbook()
@@ -179,13 +154,9 @@ class Package:
                 raise self.damaged(part) from None
         return []
 
-    def damaged(self, part: str = "") -> FileError:
+    def damaged(self, part: str) -> FileError:
         """The error to raise when a part makes no sense."""
-        cause = f"its part {part} is missing or broken" if part else "it is not a whole zip file"
-        return FileError(
-            f"{self.name} is damaged: {cause}. Open it in Excel or LibreOffice, let that repair it"
-            " and save it again, or go back to an earlier copy."
-        )
+        return opening.damaged(self.name, part)
 
     # Changing
 
@@ -257,7 +228,7 @@ class Package:
         for key in list(self._edited):
             self._store(key)
         members = list(self._members.values())
-        self._check_size(members, "would unpack")
+        opening.check_size(members, f"{self.name} would unpack")
         return archive.write_archive(members)
 
     # Inner workings
@@ -291,44 +262,13 @@ class Package:
         kind = link.get("Type", "").rpartition("/")[2]
         return Relationship(link.get("Id", ""), kind, target, external)
 
-    def _list_members(self) -> dict[str, archive.Member]:
-        if self.original.startswith(_COMPOUND_FILE):
-            encrypted = "EncryptedPackage".encode("utf-16-le") in self.original
-            old = f"is an old .xls workbook, or another old Office file. {_SAVE_AS}"
-            raise FileError(f"{self.name} {_PASSWORD if encrypted else old}")
-        if not self.original:
-            raise FileError(f"{self.name} is empty (0 bytes). Save or download it again.")
-        if not self.original.startswith(b"PK"):
-            raise FileError(f"{self.name} is not an .xlsx workbook inside. {_SAVE_AS}")
-        try:
-            members = archive.read_archive(self.original)
-        except archive.EncryptedArchiveError:
-            raise FileError(f"{self.name} {_PASSWORD}") from None
-        except archive.BrokenArchiveError:
-            raise self.damaged() from None
-        self._check_size(members, "unpacks")
-        by_name: dict[str, archive.Member] = {}
-        for member in members:
-            if by_name.setdefault(member.name.lower(), member) is not member:
-                raise self.damaged(member.name)  # programs differ on which copy counts
-        return by_name
-
-    def _check_size(self, members: list[archive.Member], verb: str) -> None:
-        size = sum(member.size for member in members)
-        if size > MAX_UNPACKED_BYTES or len(members) > archive.MAX_MEMBERS:
-            raise FileError(
-                f"{self.name} {verb} to {size / 1e6:,.0f} MB in {len(members):,} parts, and the"
-                f" limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB in {archive.MAX_MEMBERS:,} parts."
-                " Copy the items into a workbook of their own."
-            )
-
     def _find_workbook(self) -> str:
         if "content.xml" in self and CONTENT_TYPES not in self:
-            raise FileError(f"{self.name} is an OpenDocument file, such as .ods. {_SAVE_AS}")
+            raise FileError(f"{self.name} is an OpenDocument file, such as .ods. {opening.SAVE_AS}")
         main_parts = [*self.related("", "officeDocument"), "xl/workbook.xml"]
         part = next((part for part in main_parts if part in self), "")
         if part.lower().endswith(".bin"):
-            raise FileError(f"{self.name} is a binary .xlsb workbook. {_SAVE_AS}")
+            raise FileError(f"{self.name} is a binary .xlsb workbook. {opening.SAVE_AS}")
         if not part and any(name.startswith("xl/") for name in self._members):
             raise self.damaged("xl/workbook.xml")
         if not part or etree.QName(self.tree(part)).localname != "workbook":
@@ -336,38 +276,6 @@ class Package:
         return part
 
 
-def read_bytes(path: Path) -> bytes:
-    """Read any input file, or say in plain words why it cannot be read."""
-    try:
-        if path.is_dir():
-            raise FileError(f"{path} is a folder. Give the name of a file in it.")
-        if (size := path.stat().st_size) > MAX_UNPACKED_BYTES:
-            raise FileError(
-                f"{path.name} takes {size / 1e6:,.0f} MB, and the limit is"
-                f" {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Copy the items into a file of their own."
-            )
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise FileError(f"There is no file {path}. Check its name and folder.") from None
-    except PermissionError:
-        raise FileError(
-            f"{path} cannot be read. Close it in other programs, and check its permissions."
-        ) from None
-    except OSError as error:
-        raise FileError(f"{path} cannot be read: {error.strerror or error}.") from None
-
-
 def relationships_part(part: str) -> str:
     folder, name = posixpath.split(part)
     return posixpath.join(folder, "_rels", f"{name}.rels")
-
-
-def relationship_id(element: Element) -> str | None:
-    """The element's r:id, in either dialect."""
-    ids = (element.get(f"{{{dialect.relationships}}}id") for dialect in (TRANSITIONAL, STRICT))
-    return next(filter(None, ids), None)
-
-
-def add_child(parent: Element, tag: str, /, **attributes: str) -> Element:
-    """Append an element in its parent's namespace."""
-    return etree.SubElement(parent, etree.QName(etree.QName(parent).namespace, tag), attributes)

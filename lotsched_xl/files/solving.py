@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lotsched_xl.errors import FileError
-from lotsched_xl.files.package import read_bytes
+from lotsched_xl.files.opening import read_bytes
 from lotsched_xl.files.reading import is_workbook, read_file
 from lotsched_xl.files.saving import check_writable
 from lotsched_xl.files.writing import stale_in_libreoffice, write_results

@@ -9,7 +9,8 @@ import pytest
 import xlsxwriter
 
 from lotsched_xl.errors import FileError
-from lotsched_xl.files.package import STRICT, TRANSITIONAL, Package
+from lotsched_xl.files.ooxml import STRICT, TRANSITIONAL
+from lotsched_xl.files.package import Package
 from lotsched_xl.files.reading import is_workbook, limits, read_file, sheet_cells, sheet_xml
 from lotsched_xl.files.reading.workbook_file import WorkbookFile
 from lotsched_xl.tables.cells import Date, ErrorCell, Uncalculated

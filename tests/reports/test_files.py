@@ -9,7 +9,7 @@ from openpyxl.chart import BarChart, Reference
 
 from lotsched_xl.errors import FileError, InputError, LotschedError
 from lotsched_xl.files import libreoffice
-from lotsched_xl.files.package import TRANSITIONAL
+from lotsched_xl.files.ooxml import TRANSITIONAL
 from lotsched_xl.files.reports import write_report
 from tests.support.libreoffice import convert
 from tests.support.paths import EXCEL_WORKBOOKS

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lotsched_xl.errors import FileError
+from lotsched_xl.files import opening
 from lotsched_xl.files import package as package_module
 from lotsched_xl.files.package import Package
 from tests.support import workbook_parts as make
@@ -131,7 +132,7 @@ def test_too_large_a_part_is_not_made_into_a_tree(monkeypatch):
 
 
 def test_a_file_too_large_to_read_again_is_not_written(monkeypatch):
-    monkeypatch.setattr(package_module, "MAX_UNPACKED_BYTES", 100_000)
+    monkeypatch.setattr(opening, "MAX_UNPACKED_BYTES", 100_000)
     package = Package(BOOK)
     package.write("xl/filler.bin", bytes(100_000))
     with pytest.raises(FileError, match="would unpack"):

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from lotsched_xl.errors import FileError
-from lotsched_xl.files.package import read_bytes
+from lotsched_xl.files.opening import read_bytes
 from lotsched_xl.files.reading import limits
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.reading.headers import match_header

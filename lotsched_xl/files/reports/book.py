@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from lxml import etree
 
-from lotsched_xl.files.package import Element, Package
+from lotsched_xl.files.ooxml import Element
+from lotsched_xl.files.package import Package
 from lotsched_xl.files.reports.references import Reference, reference_of
 from lotsched_xl.files.reports.sheets import Sheet
 from lotsched_xl.tables.cells import Area, cell_address

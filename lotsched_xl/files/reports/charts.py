@@ -4,7 +4,7 @@ import copy
 
 from lxml import etree
 
-from lotsched_xl.files.package import Element, add_child
+from lotsched_xl.files.ooxml import Element, add_child
 from lotsched_xl.files.reports.book import Book
 from lotsched_xl.files.reports.fields import as_text
 from lotsched_xl.files.reports.moving import Mover, Place

@@ -2,7 +2,7 @@
 
 import re
 
-from lotsched_xl.files.package import Element
+from lotsched_xl.files.ooxml import Element
 from lotsched_xl.files.reports.book import Book
 from lotsched_xl.files.reports.moving import Mover, RowMap
 from lotsched_xl.files.reports.references import ROWS

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from lxml import etree
 
-from lotsched_xl.files.package import Element
+from lotsched_xl.files.ooxml import Element
 from lotsched_xl.files.reports.book import Book
 from lotsched_xl.files.reports.moving import Mover, Place, RowMap
 from lotsched_xl.files.reports.references import ROWS, reference_of, tokens_of

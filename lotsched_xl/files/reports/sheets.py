@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from lotsched_xl.files.package import XML_DECLARATION, Element, Package, SheetEntry
+from lotsched_xl.files.ooxml import XML_DECLARATION, Element
+from lotsched_xl.files.package import Package, SheetEntry
 from lotsched_xl.files.reports.references import copied, reference_of
 from lotsched_xl.files.xml_text import decode, escape, escape_label, inline_string
 from lotsched_xl.tables.cells import Area, ErrorCell, Uncalculated, Value, column_letters

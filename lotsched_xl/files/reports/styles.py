@@ -2,11 +2,9 @@
 
 import copy
 
-from lotsched_xl.files.package import add_child
 from lotsched_xl.files.reports.book import Book
+from lotsched_xl.files.writing.styles import number_format_id
 from lotsched_xl.tables.layout import Style
-
-_FIRST_CUSTOM_FORMAT = 164
 
 
 class Styles:
@@ -31,8 +29,11 @@ class Styles:
 
     def has_number_format(self, style: int) -> bool:
         """Whether it has a format other than General and Text."""
-        number = self._styles[style].get("numFmtId", "0") if style < len(self._styles) else "0"
-        codes = {code: name for name, code in self._formats().items()}
+        if self._root is None or style >= len(self._styles):
+            return False
+        number = self._styles[style].get("numFmtId", "0")
+        formats = self._root.iterfind("{*}numFmts/*")
+        codes = {entry.get("numFmtId"): entry.get("formatCode", "") for entry in formats}
         return number not in ("0", "49") and codes.get(number, "").lower() not in ("general", "@")
 
     def with_number_format(self, style: int, code: str) -> int:
@@ -40,25 +41,10 @@ class Styles:
             return style
         if (style, code) not in self._added:
             added = copy.deepcopy(self._styles[style])
-            added.attrib.update({"numFmtId": self._format_number(code), "applyNumberFormat": "1"})
+            number = number_format_id(self._root, code)
+            added.attrib.update({"numFmtId": str(number), "applyNumberFormat": "1"})
             self._added[style, code] = len(self._styles)
             self._styles[-1].addnext(added)
             self._styles.append(added)
             added.getparent().set("count", str(len(self._styles)))
         return self._added[style, code]
-
-    def _formats(self) -> dict[str, str]:
-        found = [] if self._root is None else self._root.findall("{*}numFmts/{*}numFmt")
-        return {entry.get("formatCode", ""): entry.get("numFmtId") for entry in found}
-
-    def _format_number(self, code: str) -> str:
-        root = self._styles[0].getroottree().getroot()
-        if code not in self._formats():
-            # Conditional formats number theirs in the same series.
-            taken = [int(entry.get("numFmtId", 0)) for entry in root.iter("{*}numFmt")]
-            number = max([_FIRST_CUSTOM_FORMAT - 1, *taken]) + 1
-            if root.find("{*}numFmts") is None:
-                root.insert(0, add_child(root, "numFmts"))
-            add_child(root.find("{*}numFmts"), "numFmt", numFmtId=str(number), formatCode=code)
-            root.find("{*}numFmts").set("count", str(len(root.find("{*}numFmts"))))
-        return self._formats()[code]

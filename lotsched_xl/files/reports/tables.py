@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from lotsched_xl.errors import InputError
-from lotsched_xl.files.package import Element
+from lotsched_xl.files.ooxml import Element
 from lotsched_xl.files.reports.book import Book
 from lotsched_xl.files.reports.fields import as_text
 from lotsched_xl.files.reports.moving import Mover, Place

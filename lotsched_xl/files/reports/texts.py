@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from lotsched_xl.files.package import Element
+from lotsched_xl.files.ooxml import Element
 from lotsched_xl.files.reports.book import Book
 from lotsched_xl.files.reports.fields import Filler, as_text, replace_fields
 from lotsched_xl.files.reports.sheets import text_elements

@@ -11,7 +11,8 @@ from dataclasses import dataclass, field
 from lxml import etree
 
 from lotsched_xl.errors import FileError
-from lotsched_xl.files.package import Element, Package, SheetEntry
+from lotsched_xl.files.ooxml import Element
+from lotsched_xl.files.package import Package, SheetEntry
 
 _OBSTACLES = {"pivotTable": "a PivotTable", "slicer": "a slicer", "timeline": "a timeline"}
 _KEPT_ELEMENTS = (

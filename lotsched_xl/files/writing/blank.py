@@ -1,7 +1,8 @@
 """A workbook with no sheets yet, for results that have no workbook to go into."""
 
 from lotsched_xl.files.archive import pack, write_archive
-from lotsched_xl.files.package import CONTENT_TYPES, TRANSITIONAL, XML_DECLARATION, Package
+from lotsched_xl.files.ooxml import TRANSITIONAL, XML_DECLARATION
+from lotsched_xl.files.package import CONTENT_TYPES, Package
 from lotsched_xl.files.writing.file_type import OFFICE, WORKBOOK_TYPES
 from lotsched_xl.tables.layout import FONT
 

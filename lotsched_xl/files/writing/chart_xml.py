@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from lotsched_xl.files.package import STRICT, XML_DECLARATION, Dialect
+from lotsched_xl.files.ooxml import STRICT, XML_DECLARATION, Dialect
 from lotsched_xl.files.writing.names import reference
 from lotsched_xl.files.xml_text import escape_label
 from lotsched_xl.tables.layout import FONT, Axis, Chart, Plain, Series, Sheet, Source

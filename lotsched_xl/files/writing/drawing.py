@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from lxml import etree
 
-from lotsched_xl.files.package import Dialect, Element, Package, Relationship, relationship_id
+from lotsched_xl.files.ooxml import Dialect, Element, relationship_id
+from lotsched_xl.files.package import Package, Relationship
 from lotsched_xl.files.writing.chart_xml import GRID_COLOUR, chart_xml
 from lotsched_xl.files.writing.file_type import OFFICE
 from lotsched_xl.files.writing.workbook import free_part

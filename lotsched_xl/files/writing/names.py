@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from lotsched_xl.files.package import Element, Package, SheetEntry, add_child
+from lotsched_xl.files.ooxml import Element, add_child
+from lotsched_xl.files.package import Package, SheetEntry
 from lotsched_xl.files.writing.additions import is_used
 from lotsched_xl.files.writing.outline import Outlines
-from lotsched_xl.files.writing.workbook import section
+from lotsched_xl.files.writing.workbook import workbook_section
 from lotsched_xl.tables.cells import Area, column_letters
 from lotsched_xl.tables.layout import Sheet
 from lotsched_xl.tables.ownership import is_signature
@@ -28,8 +29,7 @@ def reference(title: str, area: Area) -> str:
 def define_names(
     package: Package, sheets: Sequence[Sheet], outlines: Outlines, earlier: Sequence[SheetEntry]
 ) -> None:
-    root = package.edit(package.workbook_part)
-    names = section(root, "definedNames")
+    names = workbook_section(package, "definedNames")
     wanted = {name: reference(x.title, area) for x in sheets for name, area in x.names.items()}
     positions = {entry.title: str(position) for position, entry in enumerate(package.sheets)}
     our_positions = {positions[sheet.title] for sheet in sheets}
@@ -53,7 +53,7 @@ def define_names(
             local = add_child(names, "definedName", name=key, localSheetId=positions[sheet.title])
             local.text = formula
     if not len(names):
-        root.remove(names)
+        names.getparent().remove(names)
 
 
 def _our_global_names(names: Element, wanted: dict[str, str], outlines: Outlines) -> list[Element]:

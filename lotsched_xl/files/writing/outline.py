@@ -3,7 +3,8 @@
 import itertools
 import re
 
-from lotsched_xl.files.package import Element, Package
+from lotsched_xl.files.ooxml import Element
+from lotsched_xl.files.package import Package
 from lotsched_xl.tables.cells import cell_address
 from lotsched_xl.tables.ownership import SIGNATURE_COLUMN, SIGNATURE_ROW
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lotsched_xl.errors import FileError
-from lotsched_xl.files.package import XML_DECLARATION, Dialect
+from lotsched_xl.files.ooxml import XML_DECLARATION, Dialect
 from lotsched_xl.files.writing.additions import Kept
 from lotsched_xl.files.writing.rows_xml import rows_xml
 from lotsched_xl.files.writing.styles import StyleTable

@@ -10,9 +10,9 @@ from collections.abc import Hashable
 from lxml import etree
 
 from lotsched_xl.errors import FileError
-from lotsched_xl.files.package import Element, Package
-from lotsched_xl.files.writing.workbook import required_part, section
-from lotsched_xl.files.xml_text import escape_label
+from lotsched_xl.files.ooxml import Element, add_child, section
+from lotsched_xl.files.package import Package
+from lotsched_xl.files.writing.workbook import required_part
 from lotsched_xl.tables.layout import FONT, Style
 
 _MAX_CELL_STYLES = 65_490  # Excel's limit
@@ -97,28 +97,14 @@ class StyleTable:
             )
         if style.rule:
             border = f'<border><bottom style="thin"><color rgb="FF{style.rule}"/></bottom></border>'
+        number = number_format_id(self._package.edit(self._part), style.number_format)
         return (
-            f'<xf numFmtId="{self._number_format(style.number_format)}" fontId="{font}"'
+            f'<xf numFmtId="{number}" fontId="{font}"'
             f' fillId="{fill}" borderId="{self._find_or_add("borders", border)}" xfId="0"'
             ' applyNumberFormat="1" applyFont="1" applyFill="1" applyBorder="1" applyAlignment="1">'
             f'<alignment horizontal="{style.align}" vertical="{style.vertical}"'
             f' wrapText="{style.wrap:d}"/></xf>'
         )
-
-    def _number_format(self, code: str) -> int:
-        entries = self._children("numFmts")
-        defined = {int(x.get("numFmtId", 0)): x.get("formatCode", "") for x in entries}
-        for number, known in defined.items():
-            if code in (known, _NEUTRAL_BACKSLASH.sub("", known)):
-                return number
-        if code in _BUILT_IN_FORMATS and _BUILT_IN_FORMATS[code] not in defined:
-            return _BUILT_IN_FORMATS[code]
-        # Conditional formats number theirs from the same series.
-        taken = [int(x.get("numFmtId", 0)) for x in self._root.iter("{*}numFmt", "{*}xf")]
-        number = max(_FIRST_CUSTOM_FORMAT - 1, *taken) + 1
-        entry = f'<numFmt numFmtId="{number}" formatCode="{escape_label(code)}"/>'
-        self._append("numFmts", self._parse(entry))
-        return number
 
     def _find_or_add(self, tag: str, xml: str) -> int:
         if tag not in self._entries:
@@ -142,6 +128,24 @@ class StyleTable:
 
     def _parse(self, xml: str) -> Element:
         return etree.fromstring(f'<x xmlns="{self._package.dialect.sheet}">{xml}</x>')[0]
+
+
+def number_format_id(styles: Element, code: str) -> int:
+    """The number of a format in the styles part, which gains the format if it has none such."""
+    entries = styles.iterfind("{*}numFmts/*")
+    defined = {int(x.get("numFmtId", 0)): x.get("formatCode", "") for x in entries}
+    for number, known in defined.items():
+        if code in (known, _NEUTRAL_BACKSLASH.sub("", known)):
+            return number
+    if code in _BUILT_IN_FORMATS and _BUILT_IN_FORMATS[code] not in defined:
+        return _BUILT_IN_FORMATS[code]
+    # Conditional formats number theirs from the same series.
+    taken = [int(x.get("numFmtId", 0)) for x in styles.iter("{*}numFmt", "{*}xf")]
+    number = max(_FIRST_CUSTOM_FORMAT - 1, *taken) + 1
+    formats = section(styles, "numFmts", _SECTIONS)
+    add_child(formats, "numFmt", numFmtId=str(number), formatCode=code)
+    formats.set("count", str(len(formats.findall("{*}numFmt"))))
+    return number
 
 
 def _meaning(element: Element) -> tuple[str, frozenset[Hashable]]:

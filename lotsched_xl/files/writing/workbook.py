@@ -2,11 +2,12 @@
 
 import posixpath
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from lxml import etree
 
-from lotsched_xl.files.package import XML_DECLARATION, Element, Package, SheetEntry, add_child
+from lotsched_xl.files.ooxml import XML_DECLARATION, Element, add_child, section
+from lotsched_xl.files.package import Package, SheetEntry
 from lotsched_xl.files.writing.file_type import SPREADSHEET
 
 # The order of CT_Workbook in ECMA-376.
@@ -19,16 +20,9 @@ _SECTIONS = (
 _CHAIN_SHEET_ID = re.compile(rb"""\si\s*=\s*["'](\d+)""")
 
 
-def section(root: Element, tag: str, order: Sequence[str] = _SECTIONS) -> Element:
-    """The root's child with this tag, added where the schema's order puts it if it is missing."""
-    found = root.find(f"{{*}}{tag}")
-    if found is None:
-        later = [f"{{*}}{name}" for name in order[order.index(tag) + 1 :]]
-        follower = next(root.iterchildren(*later), None)
-        found = add_child(root, tag)
-        if follower is not None:
-            follower.addprevious(found)
-    return found
+def workbook_section(package: Package, tag: str) -> Element:
+    """A child of the workbook part, to be changed. It is added if it is missing."""
+    return section(package.edit(package.workbook_part), tag, _SECTIONS)
 
 
 def free_part(package: Package, pattern: str) -> str:
@@ -51,12 +45,11 @@ def required_part(package: Package, kind: str, root_tag: str, content: str = "")
 
 def append_sheet(package: Package, title: str, part: str) -> None:
     """List a sheet last, which keeps true every position that the workbook refers to."""
-    root = package.edit(package.workbook_part)
-    views = section(root, "bookViews")  # each sheet's view refers to one
+    views = workbook_section(package, "bookViews")  # each sheet's view refers to one
     if not len(views):
         add_child(views, "workbookView")
     taken = [int(entry.sheet_id) for entry in package.sheets if entry.sheet_id.isdecimal()]
-    entry = add_child(section(root, "sheets"), "sheet", name=title)
+    entry = add_child(workbook_section(package, "sheets"), "sheet", name=title)
     entry.set("sheetId", str(max(taken, default=0) + 1))
     link_id = package.link(package.workbook_part, "worksheet", part)
     entry.set(etree.QName(package.dialect.relationships, "id"), link_id)
@@ -69,7 +62,7 @@ def active_tab(package: Package) -> int:
 
 
 def recalculate_on_opening(package: Package) -> None:
-    section(package.edit(package.workbook_part), "calcPr").set("fullCalcOnLoad", "1")
+    workbook_section(package, "calcPr").set("fullCalcOnLoad", "1")
 
 
 def lists_formulas_on(package: Package, sheets: Iterable[SheetEntry]) -> bool:
