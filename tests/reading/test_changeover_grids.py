@@ -19,6 +19,8 @@ def times(rows, items=ITEMS):
         [[CORNER, "A", "C"], ["A", 9, 2], ["C", 3, "-"]],
         [["From \\ To [min]", "a", " C"], ["A", "x", 120], ["c", 180, None]],
         [[None, "A", "C"], ["A", None, "2 h"], ["C", Clock(0.125)]],
+        [["Cleaning (min)"], ["Measured (week 12)"], ["From / to", "A", "C"], ["A", None, 120],
+         ["C", 180]],
         [["Hours", "A", "C"], ["A", "", 2], ["C", 3]],
         [["Cleaning"], [], [None, None, "To"], [None, CORNER, "A", "C"], ["From", "A", None, 2],
          [None, "C", 3], [], ["Blank means the item's own setup"]],
@@ -75,6 +77,19 @@ def test_costs_in_a_formula():
     assert (items.changeover_costs, items.changeover_times) == ({("C", "Milk"): 1500}, {})
 
 
-def test_a_sheet_that_sounds_like_a_grid_gets_a_warning():
-    inputs = read(paper_rows(), others=[Grid("Changeover matrix", [[CORNER]])])
-    assert "Changeover matrix" in inputs.warnings[0]
+def test_a_grid_may_use_names_where_the_items_go_by_code():
+    items = paper_rows({"Item": None, "Demand (per week)": ..., "SKU": ["01", "02", "03"]})
+    items = [[*row, name] for row, name in zip(items, ["Name", "Milk", "Tub", "Tub"], strict=True)]
+    assert times([[CORNER, "02"], ["Milk", 2]], items) == pytest.approx({("01", "02"): 0.02})
+    assert '"Tub" is neither' in refusal(times, [[CORNER, "Tub"], ["Milk", 2]], items)
+
+
+def test_a_grid_under_the_items_gets_a_warning():
+    inputs = read([*paper_rows(), [], [CORNER, "A", "B"], ["A", None, 1], ["B", 2]])
+    assert inputs.warnings[0].startswith('Items!A6: "From / to (h)" was not read.')
+
+
+@pytest.mark.parametrize("title", ["Changeover matrix", "Setup times"])
+def test_a_sheet_that_sounds_like_a_grid_gets_a_warning(title):
+    inputs = read(paper_rows(), others=[Grid(title, [[CORNER]])])
+    assert title in inputs.warnings[0]

@@ -136,6 +136,7 @@ def test_a_near_miss_is_refused_with_a_suggestion(header):
         "Decay rate (days)": "does not suit",
         "Holding cost ($/$/yr)": "per what",
         "Min lot (days)": "does not suit",
+        "Space (units per pallet)": "inverse",
     }.items(),
 )
 def test_a_unit_that_cannot_be_used_is_refused(header, cause):
@@ -146,12 +147,53 @@ def test_a_unit_that_cannot_be_used_is_refused(header, cause):
 
 
 @pytest.mark.parametrize(
-    ("header", "key"), [("Waste (%)", "scrap_rate"), ("MOQ", "min_lot"), ("Setup", "setup_time")]
+    ("header", "key"),
+    [("Waste (%)", "scrap_rate"), ("MOQ", "min_lot"), ("Min setup time", "setup_time")],
 )
 def test_a_header_that_may_be_ours_is_ignored_with_a_warning(header, key):
     inputs = read(paper_rows({header: [1.0, 2.0, 3.0]}))
     assert not getattr(inputs.items, key).any()
     assert header in inputs.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Setup", "30 min"), ("Changeover", "0:30"), ("s (min)", 30.0), ("Setup time (h.mm)", "0:30")],
+)
+def test_other_ways_to_head_a_setup_time(header, cell):
+    inputs = read(paper_rows({header: [cell] * 3}))
+    assert_is_paper(inputs)
+    assert inputs.items.setup_time == pytest.approx([0.5 / 8760] * 3)
+
+
+def test_a_loose_name_over_words_is_left_alone_but_over_bare_figures_needs_a_unit():
+    assert read(paper_rows({"Setup": ["manual"] * 3})).ignored == ["Setup"]
+    assert "has no unit" in refusal(read, paper_rows({"Setup": [1.0, 2.0, 3.0]}))
+
+
+@pytest.mark.parametrize("lines", [("Setup time", "min"), ("Setup", "(min)"), ("Setup", "[min]")])
+def test_minutes_in_a_row_of_their_own(lines):
+    header, *items = paper_rows({lines[0]: [30.0, 60.0, 90.0]})
+    inputs = read([header, [None, "per year", *[None] * 6, lines[1]], *items])
+    assert inputs.items.setup_time * 8760 == pytest.approx([0.5, 1, 1.5])
+
+
+@pytest.mark.parametrize("header", ["Lot size (min)", "Batch size, minimum", "Lot min (units)"])
+def test_min_may_follow_the_lot(header):
+    assert list(read(paper_rows({header: [1.0, 2.0, 3.0]})).items.min_lot) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("header", ["a", "ɑ", "Spoil %", "Degradation rate", "Detoriation"])
+def test_another_word_for_decay_is_never_ignored(header):
+    rows = paper_rows({"Decay rate": None, header: PAPER["Decay rate"]})
+    assert 'Did you mean "Decay rate"?' in refusal(read, rows)
+
+
+def test_a_speed_with_no_name_is_the_production_rate():
+    columns = {"Demand (per week)": ..., "Holding cost (per week)": ..., "Decay rate": None}
+    rows = paper_rows({**columns, "Production rate": None, "Units per hour": [50.0] * 3})
+    assert list(read(rows, {"Working hours per week": 84}).items.production_rate) == [4200] * 3
+    assert read(paper_rows({"Units per hour": [50.0] * 3})).ignored == ["Units per hour"]
 
 
 def test_two_columns_for_one_figure_are_refused():

@@ -24,6 +24,16 @@ LAYOUTS = {
     "subtotals": [
         HEADER, A, B, ["Total milk", *AB_SUMS], C, ["Cream total", *C[1:]], ["Grand total", *SUMS],
     ],
+    "total named after the plant": [HEADER, A, B, C, ["North", *SUMS]],
+    "total with a long name on top": [HEADER, ["All products", *SUMS], A, B, C],
+    "groups named below": [HEADER, A, B, ["Milk", *AB_SUMS], C, ["Cream", *C[1:]]],
+    "groups named above": [HEADER, ["Milk", *AB_SUMS], A, B, ["Cream", *C[1:]], C],
+    "groups with demand only": [HEADER, ["Milk", 2500.0], A, B, [], ["Cream", 2000.0], C],
+    "groups with no name": [HEADER, [None, *AB_SUMS], A, B, [None, *C[1:]], C],
+    "groups and a total": [
+        HEADER, ["Milk", *AB_SUMS], A, B, ["Cream", *C[1:]], C, ["Total", *SUMS],
+    ],
+    "numbered columns": [HEADER, [float(number) for number in range(1, 9)], A, B, C],
     "headings": [HEADER, ["Milk"], A, B, ["Cream"], C],
     "headings after gaps": [HEADER, A, B, [], ["Cream"], C],
     "notes": [HEADER, A, B, C, ["* before tax"], [], ["Draft"], [None, "2025 figures are rough"]],
@@ -77,9 +87,35 @@ def test_a_total_is_known_by_its_formulas():
     assert_is_paper(read(paper_rows(), formulas=across))
 
 
+def test_a_row_named_after_a_family_adds_up_its_items_wherever_they_are():
+    rows = paper_rows({"Family": ["Milk", "Cream", "Milk"]})
+    summary = [[], ["milk", 3000, 6000, 2300, 6], ["Cream", *B[1:]]]
+    assert_is_paper(read(rows + summary))
+    assert_is_paper(read([*paper_rows({"Family": ["X"] * 3}), ["X", *SUMS]]))
+    twins = [[*HEADER, "Line"], A, ["B", *A[1:], "A"]]
+    assert read(twins).items.names == ("A", "B")
+    names = ["Milk", "Cream", "Skimmed milk"]
+    assert_is_paper(read(paper_rows({"Item": names, "Family": ["Milk", "Cream", "Milk"]})), names)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Milk", 100, 1000, 10, 1], ["Cream", 200, 2000, 20, 2], ["Kefir", 300, 3000, 30, 3]],
+        [["Milk", 100, 200, 10, 2], ["Cream", 400, 800, 20, 2], ["Kefir", 500, 1000, 30, 2]],
+        [["Milk", 100, 900, 50, 2], ["Cream", 400, 900, 50, 2], ["Kefir", 500, 900, 50, 2]],
+        [["SKU-1", *A[1:5]], ["SKU-2", *B[1:5]], ["SKU-3", *AB_SUMS]],
+        [["Cherry", *A[1:5]], ["Peach", *A[1:5]], ["Plain", *B[1:5]], ["Greek", *B[1:5]]],
+    ],
+)
+def test_items_may_add_up_by_chance(rows):
+    assert read([HEADER[:5], *rows]).items.names == tuple(row[0] for row in rows)
+
+
 def test_a_doubtful_total_is_never_passed_in_silence():
-    assert "was read as an item" in read([HEADER, A, B, C, ["Plant", *SUMS]]).warnings[0]
-    assert "was read as an item" in read([HEADER, A, B, ["Milk", *AB_SUMS], C]).warnings[0]
+    assert 'row 4 ("Milk") adds up' in refusal(read, [HEADER, A, B, ["Milk", *AB_SUMS], C])
+    assert 'row 2 ("Milk") adds up' in refusal(read, [HEADER, ["Milk", *AB_SUMS], A, B, C])
+    assert "Skipped" in read([HEADER, A, B, C, ["Weighted avg", 1611, 3222, 1300, 3]]).warnings[0]
     assert "not the sum" in read([HEADER, A, B, C, ["Total", 4000, *SUMS[1:]]]).warnings[0]
     assert "named as a total" in refusal(read, [HEADER, A, ["Total", *B[1:]], C])
 
@@ -212,6 +248,17 @@ def test_lines_and_families():
     assert (items.line, items.family) == (("2", None, "2"), ("Milk", None, "Milk"))
     merged = read(paper_rows(columns), merged=[Area(1, 9, 2, 9)])
     assert merged.items.family == ("Milk",) * 3
+
+
+@pytest.mark.parametrize("lines", [["1, 2", None, None], ["East or West", "East", "All"]])
+def test_an_item_has_one_line_or_any(lines):
+    assert refusal(read, paper_rows({"Line": lines})).startswith("Items!I2 (A): the line")
+    assert read(paper_rows({"Line": ["Cups/tubs", "All", None]})).items.line[1:] == (None, None)
+
+
+def test_demand_in_two_measures_gets_a_warning():
+    inputs = read(paper_rows({"Demand": ["1 t", "1500 kg", "2000 kg"]}))
+    assert any("in tonnes for others" in warning for warning in inputs.warnings)
 
 
 def test_a_list_beside_the_table_is_not_read_in_silence():

@@ -1,7 +1,7 @@
 import pytest
 
 from lotsched_xl.planning.settings import Settings
-from lotsched_xl.tables.cells import Clock, ErrorCell, Grid, Percent, Uncalculated
+from lotsched_xl.tables.cells import Clock, Date, ErrorCell, Grid, Percent, Uncalculated
 from lotsched_xl.tables.reading import read_sheets
 from tests.support.reading import paper_rows, read, refusal
 
@@ -49,7 +49,9 @@ def test_names_and_values(name, value, expected):
     ("name", "value", "words"),
     [
         ("Budjet", 5, 'A1: "Budjet" is not a setting. Did you mean "Budget"?'),
-        ("Colour", "red", 'A1: "Colour" is not a setting. The settings are Time unit, '),
+        ("Mode", "mixed", 'A1: "Mode" is not a setting.'),
+        ("Polcy", "best", 'A1: "Polcy" is not a setting. Did you mean'),
+        ("Colour", 5, 'A1: "Colour" is not a setting. The settings are Time unit, '),
         ("Working hours per day", 8, 'A1: "Working hours per day" has a unit that does not suit'),
         ("Budget (per year)", 5, 'A1: "Budget (per year)" has a unit'),
         ("Max cycle", 2, "B1: Max cycle, 2, has no unit"),
@@ -79,6 +81,7 @@ def test_refusals(name, value, words):
         [["Setting", "Unit", "Value"], ["Max cycle", "days", 14]],
         [["Policy", "common", None, "Max cycle", "14 days"], ["Lines", 1]],
         [["Max cycle: 14 days"]],
+        [["Option", "Choice"], ["Max cycle", "14 days"]],
     ],
 )  # fmt: skip
 def test_layouts(rows):
@@ -96,6 +99,18 @@ def test_overrides_replace_the_sheet():
     rows = [["Budget", "broken"], ["Lines", 2]]
     assert from_sheet(rows, budget="50,000", lines="") == Settings(time_unit="week", budget=50_000)
     assert refusal(from_sheet, [], polcy="mixed").startswith('--set polcy=mixed: "polcy" is not')
+
+
+def test_a_row_that_could_be_no_setting_only_gets_a_warning():
+    inputs = read(paper_rows(), {"Author": "JS", "Updated": Date(45000), "Lines": 3})
+    assert inputs.settings.lines == 3
+    assert [warning[:12] for warning in inputs.warnings] == ["Settings!A1:", "Settings!A2:"]
+
+
+def test_settings_on_a_sheet_with_another_name_get_a_warning():
+    others = [Grid("Parameters", [["Lines", 3]]), Grid("Options", [["Colour", "red"]])]
+    (warning,) = read(paper_rows(), others=others).warnings
+    assert '"Parameters" was not read' in warning
 
 
 def test_a_misspelt_sheet_is_refused():

@@ -1,7 +1,8 @@
 """The grids of changeover times and costs: "from" down the side, and "to" along the top."""
 
+import contextlib
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from lotsched_xl.tables.cells import Grid, Value
@@ -27,6 +28,7 @@ from lotsched_xl.tables.reading.vocabulary import words_of
 
 _FROM_TO = re.compile(r"(?i)\bfrom\b\W*(?:\w+\W+)?to\b|\bfrom\b|\bto\b|\b(?:item|family)\b")
 _TO_FROM = re.compile(r"(?i)^\W*to\W+from\b")
+_UNIT_AT_END = re.compile(r"(?:\([^()]*\)|\bin \S+)$")
 _MOST_SUGGESTIONS = 20
 
 
@@ -39,7 +41,8 @@ class ChangeoverReader:
         self._entries, self._calendar, self._findings = entries, calendar, findings
         self._set_mark = set_mark
         self._families = set(filter(None, entries.labels.get(fields.FAMILY, ())))
-        self._names = {folded(name): name for name in (*self._families, *entries.names)}
+        self._names = _other_names(entries)
+        self._names |= {folded(name): name for name in (*self._families, *entries.names)}
         self._suggestions = 0
         self.units: list[tuple[Place | str, Unit]] = []
 
@@ -170,7 +173,10 @@ class ChangeoverReader:
                 )
             text = _FROM_TO.sub(" ", label(cell)) + "".join(re.findall(r"\(.*\)", grid.name))
             words = words_of(re.sub(r"^[^\w(\[$€£]*|/\s*(?=[(\[]|$)", "", text))
-            return header_unit(parse_unit(words, m_is_minutes=kind.is_duration), kind)
+            unit = header_unit(parse_unit(words, m_is_minutes=kind.is_duration), kind)
+            if unit.duration or unit.clock or unit.multiple:
+                return unit
+            return _unit_in_title(grid, corner[0], kind, unit)
         except UnreadableError as error:
             self._findings.refuse(
                 grids.place(grid, *corner), f"the corner, {quoted(cell)}, {error}"
@@ -183,6 +189,27 @@ class ChangeoverReader:
             f"{what.capitalize()}s were read for {count:,} {'pair' if count == 1 else 'pairs'}"
             f"{f', in {read_in}' if read_in else ''}. Other pairs take the next item's own setup."
         )
+
+
+def _other_names(entries: Entries) -> dict[str, str]:
+    """Where a table has both codes and names, a grid may use either."""
+    table, meanings = entries.table, defaultdict(set)
+    for column in table.columns:
+        if column.header and column.header.field is fields.ITEM:
+            for row, name in zip(entries.rows, entries.names, strict=True):
+                meanings[folded(label(grids.cell_at(table.grid, row, column.position)))].add(name)
+    return {other: names.pop() for other, names in meanings.items() if other and len(names) == 1}
+
+
+def _unit_in_title(grid: Grid, top: int, kind: Kind, corner: Unit) -> Unit:
+    """The corner's unit, completed by a title such as "Cleaning (min)" or "Costs in thousands"."""
+    for cell in (cell for row in grid.rows[:top] for cell in row):
+        if found := _UNIT_AT_END.search(label(cell)):
+            with contextlib.suppress(UnreadableError):
+                unit = header_unit(parse_unit(words_of(found[0])), kind)
+                if (unit.duration or unit.multiple) and not unit.remarks:
+                    return unit._replace(currency=corner.currency or unit.currency)
+    return corner
 
 
 def _is_sentence(cell: Value) -> bool:

@@ -121,6 +121,9 @@ def _settle(
     if len(rivals) > 1:
         rivals = [rival for rival in rivals if _has_values(table, rival[1], field)] or rivals[:1]
     header, column = rivals[0]
+    is_needed = header.fit is Fit.FALLBACK and field in fields.REQUIRED
+    if not (header.fit is Fit.EXACT or is_needed or _has_values(table, column, field)):
+        return
     if header.fit <= Fit.FALLBACK:
         source = Source(column.position, column.text, _place(table, column), header.unit)
         assignment.sources[field] = source
@@ -141,8 +144,6 @@ def _settle(
                     f"{_letter(table, column)} both give the {field.title.lower()}. Rename one, "
                     "or list it in the Ignore columns setting.",
                 )
-        return
-    if not _has_values(table, column, field):
         return
     if header.fit is Fit.LOOKALIKE:
         findings.warn(

@@ -1,5 +1,6 @@
 """Making sure that goods are counted, and money is priced, in one way throughout."""
 
+import itertools
 from collections.abc import Iterable
 
 import numpy as np
@@ -18,6 +19,7 @@ def convert_goods(entries: Entries, values: dict[Field, Floats], findings: Findi
     """Count each item as its demand does. Kilograms convert to tonnes, but not cases to pallets."""
     first_named = np.full(len(entries.rows), "", dtype=object)
     named_by = np.full(len(entries.rows), "", dtype=object)
+    _warn_of_mixed_measures(entries, findings)
     in_order = [field for field in fields.COLUMNS if field in entries.figures]
     for field in in_order:
         counts_goods = field.kind in (Kind.FLOW, Kind.AMOUNT)
@@ -65,6 +67,16 @@ def _size(
     place = source.place if in_header else entries.place(field, int(rows[0]))
     findings.refuse(place, f"{clash}. Convert one, so that both count the same way.")
     return np.nan
+
+
+def _warn_of_mixed_measures(entries: Entries, findings: Findings) -> None:
+    named = sorted({unit.goods for unit, _ in entries.figures[fields.DEMAND].by_unit()})
+    for one, other in itertools.combinations(named, 2):
+        if size_in(one, other):
+            findings.warn(
+                f"Demand is in {plural(one)} for some items and in {plural(other)} for others. "
+                "Each item's other figures were taken to count as its own demand does."
+            )
 
 
 def _warn_of_unnamed_demand(field: Field, goods: str, findings: Findings) -> None:

@@ -1,5 +1,6 @@
 """The items as they were typed: a name and a column of figures for each field."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -21,7 +22,8 @@ from lotsched_xl.tables.reading.totals import without_totals
 
 MOST_ITEMS = 250_000
 _NO_LIMIT = {"no limit", "unlimited", "n/a", "na", "∞", "inf", "infinity", "infinite"}
-_ANY_LINE = {"any", "any line", "n/a"}
+_ALTERNATIVES = re.compile(r" ?[,;/&] ?| or | and ")
+_ANY_LINE = {"any", "any line", "all", "all lines", "either", "n/a"}
 
 
 @dataclass
@@ -63,8 +65,7 @@ def read_entries(
     numeric = [field for field in sources if field.kind is not Kind.TEXT]
     mark = mark or decide_mark([cells[field] for field in numeric], table.grid.separator, findings)
     figures = {field: _read(field, sources[field], cells[field], mark) for field in numeric}
-    additive = [figures[field].values for field in fields.REQUIRED[:3] if field in figures]
-    kept = without_totals(body, rows, additive, findings)
+    kept = without_totals(body, rows, {f: each.values for f, each in figures.items()}, findings)
     if len(kept) < len(rows):
         _check_count(table, len(kept), findings)
         rows = [rows[position] for position in kept]
@@ -165,6 +166,13 @@ def _read_labels(
         for text in dict.fromkeys(texts)
         if text and not is_nothing(text) and folded(text) not in _ANY_LINE
     }
+    for text in meanings if field is fields.LINE else ():
+        parts = _ALTERNATIVES.split(folded(text))
+        if parts[1:] and (parts[0] in spellings or "".join(parts).isdigit()):
+            findings.refuse(
+                entries.place(field, texts.index(text)),
+                f"the line, {quoted(text)}, names several. Give one, or leave it blank for any.",
+            )
     return [meanings.get(text) for text in texts]
 
 

@@ -73,11 +73,11 @@ HOLDING_RATE = Field(
 DECAY_RATE = Field(
     "Decay rate",
     Kind.SHARE_RATE,
-    "alpha, alpha i, decay, deterioration rate, deterioration, spoilage rate, spoil rate, "
+    "alpha, alpha i, alfa, decay, deterioration rate, deterioration, spoilage rate, spoil rate, "
     "rate of decay, rate of deterioration, decay constant, perish rate",
     "α",
     fallbacks="spoilage",
-    lookalikes="theta, θ, shrinkage, shrink, loss rate, loss, perishability, half life, a",
+    lookalikes="theta, θ, shrinkage, shrink, loss rate, loss, perishability, half life",
     default=0.0,
 )
 UNIT_COST = Field(
@@ -114,7 +114,7 @@ SHELF_LIFE = Field(
 MIN_LOT = Field(
     "Min lot",
     Kind.AMOUNT,
-    "minimum lot, min batch, minimum batch, lot min, lot size min, lot minimum, smallest lot",
+    "minimum lot, min batch, minimum batch, smallest lot",
     fallbacks="min run, minimum run",
     lookalikes="moq, min order, minimum order, min qty, minimum quantity",
     default=0.0,
@@ -122,7 +122,7 @@ MIN_LOT = Field(
 MAX_LOT = Field(
     "Max lot",
     Kind.AMOUNT,
-    "maximum lot, max batch, maximum batch, lot max, lot size max, lot maximum, largest lot",
+    "maximum lot, max batch, maximum batch, largest lot",
     fallbacks="max run, maximum run",
     lookalikes="max order, maximum order, max qty, maximum quantity",
     default=math.inf,

@@ -120,6 +120,7 @@ def _spreads(group: str, below: str) -> bool:
 def _read_parts(parts: list[str], main: str) -> tuple[str, Header | None]:
     """Find the name among a header's lines. The others may give its unit."""
     readings = []
+    parts = ["(min)" if part == "min" else part for part in parts]
     for length in range(len(parts), 0, -1):
         for first in range(len(parts) - length, -1, -1):
             name, below = parts[first : first + length], parts[first + length :]
@@ -131,6 +132,8 @@ def _read_parts(parts: list[str], main: str) -> tuple[str, Header | None]:
                     return " ".join(parts), header  # "Scrap" under "Costs" is no scrap rate
                 if header:
                     readings.append(_with_units_above(parts[:first], words, below, header))
+                    if header.fit <= Fit.FALLBACK:
+                        break  # "Setup time" over "min" is no "min Setup time"
     return min(readings, key=lambda reading: reading[1].fit, default=(" ".join(parts), None))
 
 

@@ -12,10 +12,11 @@ from lotsched_xl.tables.reading.findings import UnreadableError
 from lotsched_xl.tables.reading.kinds import Kind, fitted
 from lotsched_xl.tables.reading.text import is_typo
 from lotsched_xl.tables.reading.units import Unit, parse_unit
-from lotsched_xl.tables.reading.vocabulary import GOODS, words_of
+from lotsched_xl.tables.reading.vocabulary import CLOCK_TIMES, GOODS, words_of
 
 # What is left of α in a text file whose code page lacks it, or was mistaken.
-_LOST_ALPHA = re.compile(r"(?:[?á\ufffd]|Î±)_?i?\s*(?:[(\[].*)?")
+_LOST_ALPHA = re.compile(r"(?:[?aáɑ\ufffd]|Î±)(?:_i|(?<!a)i)?\s*(?:[(\[].*)?")
+_DECAY_WORD = re.compile(r"(?:decay|det[eo]r[io]|spoil|degrad|perish)\w*(?<!ed)(?<!able)")
 _MOST_WORDS = 40
 _LONGEST_NAME = 5  # in words
 # Words that are one slip from ours, yet typed on purpose.
@@ -74,7 +75,9 @@ def match_header(text: str, among: tuple[Field, ...] = fields.COLUMNS) -> Header
     best = min(matches, key=lambda ranked: ranked[:3])[-1] if matches else None
     if best and best.fit < Fit.NEAR_MISS:
         return best
-    return _misspelt(words, names) or best
+    return (
+        _misspelt(words, names) or best or (_by_sense(words) if among is fields.COLUMNS else None)
+    )
 
 
 @cache
@@ -140,7 +143,21 @@ def _by_unit(key: str, rest: list[str], among: tuple[Field, ...]) -> _Name | Non
     if unit.currency:
         return _Name(fields.SETUP_COST, Fit.EXACT, 0)
     timed = unit.duration or unit.clock
-    return _Name(fields.SETUP_TIME, Fit.EXACT if timed else Fit.LOOKALIKE, 0)
+    return _Name(fields.SETUP_TIME, Fit.EXACT if timed else Fit.FALLBACK, 0)
+
+
+def _by_sense(words: list[str]) -> Header | None:
+    """A header with none of our names: "Cases per hour", or another word for decay."""
+    others = [word for word in words if not _DECAY_WORD.fullmatch(word)]
+    if others != words:
+        return Header(fields.DECAY_RATE, Fit.NEAR_MISS) if _is_unit(others) else None
+    try:
+        unit = fitted(parse_unit(words), Kind.FLOW)
+    except UnreadableError:
+        return None
+    is_speed = unit.period and unit.period.unit in CLOCK_TIMES and unit.goods in GOODS.values()
+    is_bare = is_speed and not unit.remarks
+    return Header(fields.PRODUCTION_RATE, Fit.FALLBACK, unit) if is_bare else None
 
 
 def _match(name: _Name | None, before: list[str], after: list[str]) -> Header | None:
@@ -154,14 +171,18 @@ def _match(name: _Name | None, before: list[str], after: list[str]) -> Header | 
         return None if outside else Header(field, name.fit, preference=name.preference)
     if name.is_symbol and (before or not _may_follow_symbol(outside)):
         return None
+    if "min" in (before[index] for index in _outside_brackets(before)):  # a minimum, not minutes
+        return _loose_match(name, {"min", *outside})
     try:
         unit = parse_unit(rest, m_is_minutes=field.kind is Kind.LINE_TIME)
-        if strangers := _strangers(unit, outside) | ({"min"} & set(before)):
+        if strangers := _strangers(unit, outside):
             return _loose_match(name, strangers)
         if name.fit is Fit.LOOKALIKE:
             return Header(field, name.fit)
         if field is fields.HOLDING_COST and unit.percent:
             field = fields.HOLDING_RATE
+        if field is fields.SETUP_COST and name.is_symbol and unit.duration:
+            field = fields.SETUP_TIME  # the textbooks' small s
         return Header(field, name.fit, header_unit(unit, field.kind))
     except UnreadableError as error:
         return Header(

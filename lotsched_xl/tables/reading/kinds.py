@@ -8,6 +8,7 @@ from lotsched_xl.tables.reading.units import Unit
 from lotsched_xl.tables.reading.vocabulary import ANY_GOODS, CLOCK_TIMES
 
 UNSUITED = "has a unit that does not suit it."
+_ROOM = ("pallet", "cubic metre", "square metre")
 
 
 class Kind(Enum):
@@ -45,6 +46,8 @@ def fitted(unit: Unit, kind: Kind) -> Unit:
     span = unit.duration
     if kind is Kind.FLOW and span and (unit.per_goods or unit.per_count != 1):
         raise UnreadableError("is a time per unit. Give its inverse, as in units per hour.")
+    if kind is Kind.SPACE and unit.per_goods in _ROOM and unit.goods not in ("", *_ROOM):
+        raise UnreadableError("is how many fit in a space. Give its inverse: what one unit takes.")
     # "Decay (days)" would be a time, and not a rate.
     is_rate = kind.is_rate and (unit.percent or kind is not Kind.SHARE_RATE)
     if is_rate and span and not unit.period and span.unit not in CLOCK_TIMES:

@@ -9,8 +9,9 @@ from lotsched_xl.tables.reading import fields, grids
 from lotsched_xl.tables.reading.columns import Source, column_span
 from lotsched_xl.tables.reading.fields import Field
 from lotsched_xl.tables.reading.findings import Findings
-from lotsched_xl.tables.reading.headers import Fit, match_header
+from lotsched_xl.tables.reading.headers import match_header
 from lotsched_xl.tables.reading.kinds import Kind
+from lotsched_xl.tables.reading.settings_sheet import is_setting
 from lotsched_xl.tables.reading.tables import Table, is_same_row
 from lotsched_xl.tables.reading.text import (
     holds_figure,
@@ -78,12 +79,22 @@ def rows_with_figures(body: Body, findings: Findings) -> list[int]:
     end = _start_of_footer(body)
     sorter = _Sorter(body)
     dropped = {row for row in sorted(doubtful) if row < end and not sorter.is_entry(row)}
+    if _numbers_the_columns(body):
+        dropped.add(0)
+        sorter.notes.insert(0, 0)
     notes = sorter.notes + [row for row in range(end, len(body.rows)) if body.filled(row)]
     if notes:
         findings.note(f"Skipped as headings or notes: {body.describe(notes)}.")
     if sorter.like_items:
         findings.warn(f"There are no figures in {body.describe(sorter.like_items)}: not read.")
     return [row for row in range(end) if row not in dropped]
+
+
+def _numbers_the_columns(body: Body) -> bool:
+    """Whether the first row reads 1, 2, 3 and so on across, and is not item 1 of a list."""
+    first, second = ([label(cell).strip("()") for cell in body.filled(row)] for row in (0, 1))
+    counts = first == [str(number) for number in range(1, len(first) + 1)]
+    return counts and len(first) > 4 and second[:1] not in ([], ["2"])
 
 
 def _start_of_footer(body: Body) -> int:
@@ -99,8 +110,7 @@ def _start_of_footer(body: Body) -> int:
 def _opens_footer(body: Body, row: int) -> bool:
     cells = body.filled(row)
     first = label(cells[0])
-    setting = match_header(first, fields.SETTINGS)
-    if (setting and setting.fit is Fit.EXACT) or first.endswith(":"):
+    if is_setting(first) or first.endswith(":"):
         return True
     if summary := _SUMMARY.match(first):
         return not summary[1] or match_header(first[summary.end() :]) is not None

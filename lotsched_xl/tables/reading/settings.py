@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from lotsched_xl.phrases import listed
 from lotsched_xl.planning.settings import Settings
 from lotsched_xl.planning.time_units import DAYS_IN, HOURS_PER_WEEK
-from lotsched_xl.tables.cells import Clock, Grid, Value
+from lotsched_xl.tables.cells import Clock, Date, Grid, Value
 from lotsched_xl.tables.reading import fields
 from lotsched_xl.tables.reading.fields import Field
 from lotsched_xl.tables.reading.figures import Figure, read_figure, unusable
@@ -17,6 +17,7 @@ from lotsched_xl.tables.reading.kinds import Kind
 from lotsched_xl.tables.reading.settings_sheet import Pair, find_pairs
 from lotsched_xl.tables.reading.text import (
     folded,
+    holds_figure,
     is_blank,
     is_nothing,
     label,
@@ -27,6 +28,7 @@ from lotsched_xl.tables.reading.timing import Calendar, refuse_bare_duration
 from lotsched_xl.tables.reading.units import Unit
 from lotsched_xl.tables.reading.vocabulary import TIMES, words_of
 
+_TITLES = [field.title for field in fields.SETTINGS]
 _DEFAULTS = {"default", "auto", "automatic", "no limit", "unlimited", "n/a"}
 _CHOICES = {
     fields.TIME_UNIT: TIMES,
@@ -71,6 +73,11 @@ class TypedSettings:
 
     def _add(self, pair: Pair) -> None:
         header, value = _match(pair.name, pair.unit), pair.value
+        if header is None and _is_remark(pair):
+            self._findings.warn(
+                f"{pair.name_place}: {quoted(pair.name)} is not a setting: not read."
+            )
+            return
         if header is None or header.fit > Fit.FALLBACK:
             fault = _why_unknown(pair.name, header)
             self._findings.refuse(pair.name_place, f"{quoted(pair.name)} {fault}")
@@ -154,12 +161,20 @@ def _match(name: str, unit_text: str) -> Header | None:
     return header
 
 
+def _is_remark(pair: Pair) -> bool:
+    """Whether a row with an unknown name, such as "Author", holds nothing that a setting could."""
+    if isinstance(pair.place, str) or nearest(pair.name, _TITLES):
+        return False
+    value = folded(label(pair.value)).removeprefix("per ")
+    is_choice = any(value in choices for choices in _CHOICES.values())
+    return isinstance(pair.value, Date) or not (holds_figure(pair.value) or is_choice)
+
+
 def _why_unknown(name: str, header: Header | None) -> str:
     if header and header.fault:
         return header.fault
-    titles = [field.title for field in fields.SETTINGS]
-    guess = header.field.title if header else nearest(name, titles)
-    hint = f'Did you mean "{guess}"?' if guess else f"The settings are {listed(titles, 99)}."
+    guess = header.field.title if header else nearest(name, _TITLES)
+    hint = f'Did you mean "{guess}"?' if guess else f"The settings are {listed(_TITLES, 99)}."
     return f"is not a setting. {hint}"
 
 

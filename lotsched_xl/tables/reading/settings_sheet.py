@@ -11,7 +11,7 @@ from lotsched_xl.tables.reading.findings import Findings, Place
 from lotsched_xl.tables.reading.headers import Fit, match_header
 from lotsched_xl.tables.reading.text import folded, holds_figure, is_blank, label, quoted
 
-_VALUE_HEADINGS = ("value", "values", "your value", "input")
+_VALUE_HEADINGS = ("value", "values", "val", "choice", "your value", "input")
 _UNIT_HEADINGS = ("unit", "units")
 _IN_ONE_CELL = re.compile(r"([^:=]+)[:=]\s*(\S+(?: \S+)?)")
 
@@ -39,18 +39,18 @@ def find_pairs(grid: Grid, findings: Findings) -> Iterator[Pair]:
     first_heading = min(layout.heading_rows, default=-1)
     for row, columns in filled.items():
         pair = _pair(grid, row, layout.name, layout.value, layout.unit)
-        is_title = row < first_heading and not _is_setting(pair.name)
+        is_title = row < first_heading and not is_setting(pair.name)
         if row not in layout.heading_rows and not is_title:
             # Under headings, the next column has a job of its own, such as showing the default.
             beyond = None if layout.heading_rows else grids.cell_at(grid, row, layout.value + 1)
             yield from _checked(pair, beyond, findings)
         for column in columns:
             is_beside = column < layout.name - 1 or column > layout.value + 1
-            if is_beside and _is_setting(label(grid.rows[row][column])):
+            if is_beside and is_setting(label(grid.rows[row][column])):
                 yield _pair(grid, row, column, column + 1, column + 2)
 
 
-def _is_setting(name: str) -> bool:
+def is_setting(name: str) -> bool:
     header = match_header(name, fields.SETTINGS)
     return header is not None and header.fit is Fit.EXACT
 
@@ -75,11 +75,11 @@ def _checked(pair: Pair, beyond: Value, findings: Findings) -> Iterator[Pair]:
             yield pair
         elif holds_figure(pair.value):
             findings.refuse(pair.place, f"{quoted(pair.value)} has no name. Type one to its left.")
-    elif together and _is_setting(together[1]):
+    elif together and is_setting(together[1]):
         yield Pair(together[1], together[2], pair.name_place, pair.name_place)
     elif re.fullmatch(r"[\d.,% ]+", pair.name):
         findings.refuse(pair.name_place, f"{pair.name} has no name. Put it to the right of one.")
-    elif _is_setting(pair.name) and holds_figure(beyond):
+    elif is_setting(pair.name) and holds_figure(beyond):
         findings.refuse(pair.place, f"{pair.name} is blank. Move its value next to its name.")
 
 

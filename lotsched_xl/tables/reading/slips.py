@@ -15,8 +15,8 @@ from lotsched_xl.tables.reading.columns import column_span
 from lotsched_xl.tables.reading.entries import Entries
 from lotsched_xl.tables.reading.fields import Field
 from lotsched_xl.tables.reading.findings import UnreadableError
-from lotsched_xl.tables.reading.headers import Fit, match_header
 from lotsched_xl.tables.reading.kinds import Kind
+from lotsched_xl.tables.reading.settings_sheet import is_setting
 from lotsched_xl.tables.reading.text import is_blank, label, quoted
 from lotsched_xl.tables.reading.units import parse_unit
 from lotsched_xl.tables.reading.vocabulary import words_of
@@ -169,7 +169,7 @@ def _unit_to_the_left(entries: Entries, field: Field) -> str:
 
 
 def _text_around(entries: Entries) -> Iterator[str]:
-    """A title that names another unit, or a setting that stands where none is read."""
+    """A title that names another unit, or a setting or a grid that stands where none is read."""
     table, grid = entries.table, entries.table.grid
     span, last = column_span(table, entries.sources), entries.rows[-1]
     rows = {
@@ -182,11 +182,12 @@ def _text_around(entries: Entries) -> Iterator[str]:
             text = None if is_beside and column in span else grid.rows[row][column]
             if not isinstance(text, str):
                 continue
-            setting = match_header(text, fields.SETTINGS)
             opening = f"{grids.place(grid, row, column)}: {quoted(text)}"
-            if setting and setting.fit is Fit.EXACT:
+            if is_setting(text):
                 if not is_blank(grids.cell_at(grid, row, column + 1)):
                     yield f"{opening} was not read. Settings belong on a sheet named Settings."
+            elif words_of(text)[:3] == ["from", "per", "to"]:
+                yield f"{opening} was not read. Give it a sheet named Changeover times or costs."
             elif not is_beside and _contradicts_demand(entries, text):
                 yield f"{opening} names a unit, but only headers and cells give units. Check them."
 

@@ -13,10 +13,13 @@ from lotsched_xl.tables.reading.assembly import assemble
 from lotsched_xl.tables.reading.choosing import NEEDED_HEADERS, Sheets, best_table, choose_table
 from lotsched_xl.tables.reading.findings import Findings
 from lotsched_xl.tables.reading.settings import TypedSettings
+from lotsched_xl.tables.reading.settings_sheet import is_setting
 from lotsched_xl.tables.reading.tables import find_tables, headerless_table
-from lotsched_xl.tables.reading.text import folded, is_typo
+from lotsched_xl.tables.reading.text import folded, is_typo, label
 
 _SETTINGS, _TIMES, _COSTS = "Settings", "Changeover times", "Changeover costs"
+_LIKE_CHANGEOVERS = re.compile(r"change ?over|(?:set[- ]?up|cleaning|cip)[ _](?:time|cost|matri)")
+_LIKE_SETTINGS = re.compile(r"setting|param|assumption|config|option|limit|constraint")
 
 
 def read_sheets(
@@ -42,15 +45,14 @@ def read_lazily(
     settings, times, costs = (
         _take_sheet(others, title, findings) for title in (_SETTINGS, _TIMES, _COSTS)
     )
-    for name in others:
-        if re.match(r"change ?overs?\b", folded(name)):
-            findings.warn(f'The sheet "{name}" was not read: only {_TIMES} and {_COSTS} are.')
     typed = TypedSettings(settings, overrides or {}, findings)
     try:
         chosen = choose_table(others, table or typed.text(fields.TABLE), findings)
     except InputError as error:
         findings.raise_problems(error.problems)
         raise
+    others.pop(chosen.grid.name, None)
+    _warn_of_unread(others, findings)
     return assemble(chosen, typed, times, costs, findings)
 
 
@@ -74,6 +76,20 @@ def read_ranges(
     if table.start == 0:
         findings.note("The range has no headers, so it was read as P, D, α, c, v, S and I.")
     return assemble(table, typed, changeover_times, changeover_costs, findings)
+
+
+def _warn_of_unread(sheets: Sheets, findings: Findings) -> None:
+    """Settings or changeovers on a sheet with some other name."""
+    for name, load in sheets.items():
+        if _LIKE_CHANGEOVERS.search(folded(name)):
+            findings.warn(f'The sheet "{name}" was not read: only {_TIMES} and {_COSTS} are.')
+        elif _LIKE_SETTINGS.search(folded(name)) and _has_settings(load()):
+            findings.warn(f'The sheet "{name}" was not read: only one named {_SETTINGS} is.')
+
+
+def _has_settings(grid: Grid | None) -> bool:
+    rows = grid.rows[:50] if grid else ()
+    return any(is_setting(label(cell)) for row in rows for cell in row[:5])
 
 
 def _itself(grid: Grid) -> Grid:
