@@ -97,7 +97,8 @@ class StyleTable:
             )
         if style.rule:
             border = f'<border><bottom style="thin"><color rgb="FF{style.rule}"/></bottom></border>'
-        number = number_format_id(self._package.edit(self._part), style.number_format)
+        # A new number format makes a new cell format, and adding that marks the part as changed.
+        number = number_format_id(self._root, style.number_format)
         return (
             f'<xf numFmtId="{number}" fontId="{font}"'
             f' fillId="{fill}" borderId="{self._find_or_add("borders", border)}" xfId="0"'
