@@ -2,6 +2,7 @@
 
 import io
 import math
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -156,3 +157,16 @@ def test_libreoffice_reads_the_text_literally(soffice, tmp_path):
     assert [
         cell.value for cell in openpyxl.load_workbook(copy)["Results"]["A"][6:]
     ] == AWKWARD_NAMES
+
+
+def test_libreoffice_reads_the_whole_of_a_series_name_with_a_quote(soffice, tmp_path):
+    def describe(titles):
+        sheets = described()(titles)
+        charts = next(sheet.charts for sheet in sheets if sheet.charts)
+        series = replace(charts[0].series[0], name='Pizza 12" ham')
+        charts[0] = replace(charts[0], series=[series])
+        return sheets
+
+    write_results(None, path := tmp_path / "pizza.xlsx", describe)
+    parts = unzipped(convert(soffice, path, tmp_path / "out", to="ods").read_bytes())
+    assert any("Pizza 12\u201d ham".encode() in part for part in parts.values())

@@ -105,9 +105,10 @@ def _series(chart: Chart, index: int, series: Series, sheets: Sequence[Sheet]) -
             f'<c:spPr>{_fill(series.colour)}{_NO_LINE}</c:spPr><c:invertIfNegative val="0"/>'
             f"<c:cat>{x}</c:cat><c:val>{y}</c:val>"
         )
+    name = series.name.replace('"', "\u201d")  # LibreOffice ends a name at a straight quote
     return (
         f'<c:ser><c:idx val="{index}"/><c:order val="{index}"/>'
-        f"<c:tx><c:v>{_label(series.name)}</c:v></c:tx>{body}</c:ser>"
+        f"<c:tx><c:v>{_label(name)}</c:v></c:tx>{body}</c:ser>"
     )
 
 
