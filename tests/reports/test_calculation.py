@@ -67,6 +67,7 @@ def random_formula(draw, depth):
             *(f"IFERROR({one},{two})", f"ISNUMBER({one})", f"ROUND({one},{draw.randint(-1, 2)})"),
             f"SUBTOTAL({draw.choice([1, 2, 3, 4, 5, 9, 109])},{draw.choice(['A1:H1', 'A1:J1'])})",
             *("SUMPRODUCT(A1:C1,C1:E1)", "ROW()"),
+            *(f"IF({one},{two})", f"AND({one},{two})", f"OR({one},{two},{three})"),
         ]
     )
 

@@ -207,7 +207,7 @@ def test_a_bad_field_is_an_error_even_where_there_is_no_plan(text, message):
 
 
 def test_all_faults_are_reported_at_once():
-    rows = [["{{ a }}"], ["{{ plan.items.lot }}", "{{ economic.items.lot }}"]]
+    rows = [["{{ a }}"], ["{{ plan.items.lot }}", "{{ plan.limits.name }}"]]
     with pytest.raises(InputError) as error:
         filled(template(rows, lambda _, sheet: sheet.set_footer("{{ b }}")))
     places = [problem.text.partition(":")[0] for problem in error.value.problems]
@@ -216,3 +216,8 @@ def test_all_faults_are_reported_at_once():
         "T.xlsx, Report!B2",
         "T.xlsx, the page header or footer of Report",
     ]
+
+
+def test_a_field_in_a_sheet_s_name_is_refused():
+    with pytest.raises(InputError, match="cannot be in a sheet's name"):
+        filled(template([["{{ status }}"]], title="Plan {{ date }}"))

@@ -5,7 +5,11 @@ from dataclasses import replace
 import pytest
 
 from lotsched_xl.errors import InputError
-from tests.support.reports import case, filled, found, grid, load, plant, template
+from lotsched_xl.files.writing import with_results
+from lotsched_xl.model.items import Items
+from lotsched_xl.planning.settings import Settings
+from tests.support.reports import case, filled, found, grid, load, plant, solved, template
+from tests.support.result_sheets import described
 from tests.support.validation import assert_valid
 from tests.support.workbook_parts import (
     replaced,
@@ -92,6 +96,84 @@ def test_no_plan_shows_in_place_of_figures_and_of_what_is_worked_out_from_them()
     assert values[5][0] == "no plan"
     assert values[4][:4] == ["-", "Cost: no plan", case("paper.csv")[1].economic.cost, 1]
     assert load(result).sheetnames == ["Report"]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        '=IF(A1>5,"dear")',
+        '=IF(AND(A1>5,B1>0),"dear","cheap")',
+        '=IF(OR(A1>5,B1<0),"dear","cheap")',
+        '=IF(NOT(A1>5),"cheap","dear")',
+        '=_xlfn.IFS(A1>5,"dear",TRUE,"cheap")',
+        '="Yearly: "&TEXT(A1*12,"0")',
+        '=COUNTIF(A1:A1,">5")',
+    ],
+)
+def test_no_formula_passes_judgement_on_a_missing_figure(formula):
+    # To a spreadsheet, any text is greater than any number.
+    rows = [["{{ plan.cost }}", "{{ economic.cost }}", formula]]
+    assert grid(filled(template(rows), case("paper.csv")))[0][2] == "no plan"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        '=IF(AND(ISNUMBER(A1),A1>5),"dear","-")',
+        '=IF(OR(ISTEXT(A1),A1>5),"check","fine")',
+        '=IF(ISERROR(A1*2),"-",A1*2)',
+        '=CHOOSE(1,"-",A1*2)',
+        '="Cost: "&TEXT(A1,"0")',
+    ],
+)
+def test_a_formula_that_allows_for_a_missing_figure_is_kept(formula):
+    assert (
+        grid(filled(template([["{{ plan.cost }}", formula]]), case("paper.csv")))[0][1] == formula
+    )
+
+
+ITEM_ROW = ["{{ plan.items.lot }}", "{{ inputs.items.name }}", "{{ economic.items.lot }}", "=A1-C1"]
+
+
+def test_the_three_lists_of_items_may_share_a_row():
+    demand = [900, 0, 300, 2000]
+    items = Items(
+        demand=demand, production_rate=9000, setup_cost=50, holding_cost=2, line=[*"BBAB"]
+    )
+    answers = solved(items, Settings())
+    rows = grid(report(None, [ITEM_ROW], answers), values=True)
+    assert [row[1] for row in rows] == list(items.names)
+    # With no decay, a lot is the demand of one cycle.
+    a, b = sorted(answers[1].plan.lines, key=lambda line: line.name)
+    assert [row[0] for row in rows] == pytest.approx(
+        [900 * b.cycle, 0, 300 * a.cycle, 2e3 * b.cycle]
+    )
+    assert [row[2] for row in rows] == pytest.approx(
+        [x * answers[1].economic.cycle for x in demand]
+    )
+
+
+def test_a_shared_row_of_items_repeats_even_with_no_plan():
+    inputs, solution = case("paper.csv")
+    assert grid(report(None, [ITEM_ROW], (inputs, solution))) == [
+        ["no plan", name, lot, "no plan"]
+        for name, lot in zip(inputs.items.names, solution.economic.items.lot, strict=True)
+    ]
+
+
+@pytest.mark.parametrize("field", ["{{ inputs.ignored }}", "{{ plan.items.lot }}"])
+def test_a_single_figure_beside_an_empty_list_keeps_its_value(field):
+    result = report(None, [[field, "{{ economic.cost }}"], ["=B1*2"]], case("paper.csv"))
+    assert grid(result, values=True)[1][0] == 2 * case("paper.csv")[1].economic.cost
+
+
+def test_saying_that_there_is_no_plan_leaves_the_names_of_a_solved_template():
+    data = with_results(template([["{{ economic.cost }}", "=LS_TSTAR"]]), described())
+    result = filled(data, case("paper.csv"))
+    assert load(result).sheetnames[-1] == "No plan"
+    assert found(result, "xl/workbook.xml", "definedName") == found(
+        data, "xl/workbook.xml", "definedName"
+    )
 
 
 def test_a_template_that_would_not_show_the_lack_of_a_plan_gains_a_sheet_that_does():

@@ -3,8 +3,10 @@
 import pytest
 
 from lotsched_xl.files.reports import TEMPLATE_NAMES, template_bytes, write_report
+from lotsched_xl.model.items import Items
+from lotsched_xl.planning.settings import Settings
 from tests.reports import committed
-from tests.support.reports import case, filled, found, grid, plant
+from tests.support.reports import case, filled, found, grid, plant, solved
 from tests.support.validation import assert_valid
 from tests.support.workbook_parts import unzipped
 
@@ -48,6 +50,25 @@ def test_the_summary_shows_the_costliest_items_and_accounts_for_the_rest():
     assert row_of(report, f"Not shown: 988 more items, at {sum(costs[12:]):,.0f} per week.") == []
 
 
+@pytest.mark.parametrize("lines", [1, 2])
+def test_the_summary_says_how_often_each_item_runs_in_a_mixed_plan(lines):
+    demand = {"Fast": 4000, "Middling": 500, "Slow": 60, "Dropped": 0}
+    items = Items(
+        names=list(demand),
+        demand=list(demand.values()),
+        production_rate=20_000,
+        setup_cost=100,
+        holding_cost=0.01,
+    )
+    answers = solved(items, Settings(time_unit="day", policy="mixed", lines=lines))
+    assert max(item.runs for item in answers[1].plan.items) > 1
+    report = filled(template_bytes("summary"), answers)
+    for name in ("Fast", "Middling", "Slow"):
+        days, lot, *_ = row_of(report, name)
+        assert lot / days == pytest.approx(demand[name])  # with no decay, what is made is sold
+    assert row_of(report, "Dropped") == [0] * 5
+
+
 def test_the_summary_names_a_binding_limit_with_its_cost():
     answers = case("plant-shelf-life.csv")
     (limit,) = (limit for limit in answers[1].plan.limits if limit.binds)
@@ -57,6 +78,6 @@ def test_the_summary_names_a_binding_limit_with_its_cost():
 
 def test_the_run_sheet_s_stored_totals_fill_the_cycle():
     (line,) = plant(3)[1].plan.lines
-    minutes, hours, quantity, idle = row_of(filled(template_bytes("run-sheet")), "Total")
+    _, minutes, hours, quantity, idle = row_of(filled(template_bytes("run-sheet")), "Total")
     assert minutes / 60 + hours + idle == pytest.approx(168 * line.cycle)
     assert quantity == pytest.approx(sum(run.quantity for run in line.runs))

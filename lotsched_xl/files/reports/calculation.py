@@ -6,44 +6,43 @@ calculates with a figure of a missing answer is replaced by the words that stand
 
 import contextlib
 import math
-import operator
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from lotsched_xl.files.reports.arithmetic import (
+    ARITHMETIC,
+    MissingError,
+    aggregate,
+    as_number,
+    checked_sum,
+    finite,
+    is_number,
+    known,
+    not_logical,
+    operate,
+    refuse_missing,
+)
 from lotsched_xl.files.reports.book import Book
 from lotsched_xl.files.reports.expressions import Node, UnknownError, parse
-from lotsched_xl.files.reports.fields import Missing
 from lotsched_xl.files.reports.formats import rounded
 from lotsched_xl.files.reports.sheets import Cell, Sheet
 from lotsched_xl.files.reports.tables import Table, locate_column
 from lotsched_xl.tables.cells import Area, ErrorCell, Uncalculated, Value
 
 _MOST_READS = 1_000_000  # by one column of formulas; a running total's grow as a square
-_ROUNDING = 1e-13  # spreadsheets differ on whether figures this close are equal
-
-_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_ARITHMETIC["^"] = math.pow
-_COMPARISONS = {"=": operator.eq, "<>": operator.ne, "<": operator.lt, ">": operator.gt}
-_COMPARISONS |= {"<=": operator.le, ">=": operator.ge}
-_AGGREGATES: dict[str, Callable[[list[float]], float]] = {
-    "SUM": math.fsum,
-    "AVERAGE": lambda numbers: math.fsum(numbers) / len(numbers),
-    "MIN": lambda numbers: min(numbers, default=0),
-    "MAX": lambda numbers: max(numbers, default=0),
-}
 _CELLS = ("reference", "name", "table")
 _SUBTOTALS = {1: "AVERAGE", 2: "COUNT", 3: "COUNTA", 4: "MAX", 5: "MIN", 9: "SUM"}
 # Of the functions that are not worked out here, these surely make no sense without figures.
 _NEEDS_FIGURES = re.compile(
     r"(SUM|AVERAGE|MIN|MAX|M?ROUND|CEILING|FLOOR|STDEV|PERCENTILE).*"
     r"|MEDIAN|PRODUCT|LARGE|SMALL|INT|TRUNC|SQRT|POWER|MOD|[VX]?LOOKUP|X?MATCH|AGGREGATE|INDEX"
+    r"|COUNTIFS?|RANK.*|EXP|LN|LOG.*|SIGN|QUOTIENT"
 )
-
-
-class _MissingError(Exception):
-    """Its argument is the Missing that was calculated with."""
+# The rest use every calculation in their arguments, bar these, which may guard against a fault.
+_USES_NONE = re.compile(r"IS(?!O).*|TYPE|ERROR\.TYPE|LET|LAMBDA")
+_USES_FIRST = re.compile(r"IFS|IFNA|CHOOSE|SWITCH")
 
 
 class _Origin(NamedTuple):
@@ -86,7 +85,7 @@ class _Calculator:
                 value = self._scalar(parse(cell.formula), _Origin(sheet, row, column))
                 if "ref" not in dict(cell.options):  # an array's result may not be one cell
                     cells[column] = cell._replace(value=0.0 if value is None else value)
-            except _MissingError as error:
+            except MissingError as error:
                 cells[column] = Cell(cell.style, error.args[0])
             except (UnknownError, ArithmeticError, ValueError, RecursionError):
                 pass
@@ -94,13 +93,13 @@ class _Calculator:
 
     def _scalar(self, node: Node, origin: _Origin) -> Any:
         if node.kind == "number":
-            return _finite(float(node.text))
+            return finite(float(node.text))
         if node.kind == "text":
             return node.text[1:-1].replace('""', '"')
         if node.kind == "name" and node.text.upper() in ("TRUE", "FALSE"):
             return node.text.upper() == "TRUE"
         if node.kind == "sign":
-            return _operate(node.text, *self._operands(node, origin))
+            return operate(node.text, *self._operands(node, origin))
         if node.kind == "function":
             return self._call(node.text, node.operands, origin)
         sheet, area = self._locate(node, origin)
@@ -115,7 +114,7 @@ class _Calculator:
             with contextlib.suppress(UnknownError):
                 values.append(self._scalar(operand, origin))
         if len(values) < len(node.operands):
-            _refuse_missing(values if node.text in _ARITHMETIC else [])
+            refuse_missing(values if node.text in ARITHMETIC else [])
             raise UnknownError
         return values
 
@@ -150,41 +149,63 @@ class _Calculator:
             case (("SUM" | "AVERAGE" | "MIN" | "MAX" | "COUNT" | "COUNTA"), [_, *_]):
                 return self._total(name, arguments, origin)
             case "SUBTOTAL", [kind, cells]:
-                return self._subtotal(_number(self._scalar(kind, origin)), cells, origin)
+                return self._subtotal(as_number(self._scalar(kind, origin)), cells, origin)
             case "SUMPRODUCT", [_, *_] if not any(node.operands for node in arguments):
                 return self._sum_of_products(arguments, origin)
-            case "IF", [test, if_true, if_false]:
-                holds = _number(self._scalar(test, origin))
-                return self._scalar(if_true if holds else if_false, origin)
+            case "IF", [test, *outcomes] if len(outcomes) in (1, 2):
+                chosen = outcomes if as_number(self._scalar(test, origin)) else outcomes[1:]
+                return self._scalar(chosen[0], origin) if chosen else False
+            case (("AND" | "OR"), [_, *_]):
+                return self._logical(name == "OR", arguments, origin)
             case "IFERROR", [attempt, _]:  # what can be worked out is no error
-                return _known(self._scalar(attempt, origin))
+                return known(self._scalar(attempt, origin))
             case "ISNUMBER", [subject]:
-                return _is_number(_not_logical(self._scalar(subject, origin)))
+                return is_number(not_logical(self._scalar(subject, origin)))
             case "ROW", []:
                 return origin.row + 1.0
             case "ABS", [subject]:
-                return abs(_number(self._scalar(subject, origin)))
+                return abs(as_number(self._scalar(subject, origin)))
             case "ROUND", [_, _]:
-                number, places = (_number(self._scalar(node, origin)) for node in arguments)
+                number, places = (as_number(self._scalar(node, origin)) for node in arguments)
                 return float(rounded(number, int(places)))
-        if _NEEDS_FIGURES.fullmatch(name):
-            self._require_figures(arguments[name == "INDEX" :], origin)  # INDEX may pick text
+        self._check_arguments(name, arguments, origin)
         raise UnknownError
+
+    def _check_arguments(self, name: str, nodes: Sequence[Node], origin: _Origin) -> None:
+        """Raise MissingError if a function that is not worked out here uses a missing figure."""
+        if _NEEDS_FIGURES.fullmatch(name):
+            self._require_figures(nodes[name == "INDEX" :], origin)  # INDEX may pick text
+        elif not _USES_NONE.fullmatch(name):
+            for node in nodes[: 1 if _USES_FIRST.fullmatch(name) else None]:
+                with contextlib.suppress(UnknownError):
+                    self._scalar(node, origin)
+
+    def _logical(self, decisive: bool, nodes: Sequence[Node], origin: _Origin) -> bool:
+        """OR, which one true test decides, or AND. Such a test may guard a missing figure."""
+        tests, missing = [], None
+        for node in nodes:
+            try:
+                tests.append(bool(as_number(known(self._scalar(node, origin)))))
+            except MissingError as error:
+                missing = error
+        if missing:
+            raise UnknownError if decisive in tests else missing
+        return any(tests) if decisive else all(tests)
 
     def _total(self, name: str, nodes: Sequence[Node], origin: _Origin) -> float:
         if len(nodes) > 1 or nodes[0].kind not in _CELLS:
-            return _aggregate(name, [value for node in nodes for value in self._all(node, origin)])
+            return aggregate(name, [value for node in nodes for value in self._all(node, origin)])
         key = (name, *self._locate(nodes[0], origin))  # each row of a list may ask for the same
         if key not in self._totals:
-            self._totals[key] = _aggregate(name, self._all(nodes[0], origin))
+            self._totals[key] = aggregate(name, self._all(nodes[0], origin))
         return self._totals[key]
 
     def _all(self, node: Node, origin: _Origin) -> list[Value]:
         if node.kind in _CELLS:
             return list(self._read(*self._locate(node, origin), origin).values())
         if node.kind == "function" and node.text in ("IF", "IFERROR"):  # may give a reference
-            return [_number(_known(self._scalar(node, origin)))]
-        return [_number(self._scalar(node, origin))]
+            return [as_number(known(self._scalar(node, origin)))]
+        return [as_number(self._scalar(node, origin))]
 
     def _subtotal(self, kind: float, cells: Node, origin: _Origin) -> float:
         sheet, area = self._locate(cells, origin)
@@ -195,7 +216,7 @@ class _Calculator:
                 raise UnknownError
         if kind not in (*_SUBTOTALS, *(100 + number for number in _SUBTOTALS)):
             raise UnknownError
-        return _aggregate(_SUBTOTALS[int(kind) % 100], list(values.values()))
+        return aggregate(_SUBTOTALS[int(kind) % 100], list(values.values()))
 
     def _sum_of_products(self, nodes: Sequence[Node], origin: _Origin) -> float:
         places = [self._locate(node, origin) for node in nodes]
@@ -203,8 +224,10 @@ class _Calculator:
         factors = [self._read(*place, origin) for place in places]
         if len(shapes) > 1:
             raise UnknownError
-        products = (math.prod(_number(x.get(at)) for x in factors) for at in set().union(*factors))
-        return _sum(list(products))
+        products = (
+            math.prod(as_number(x.get(at)) for x in factors) for at in set().union(*factors)
+        )
+        return checked_sum(list(products))
 
     def _require_figures(self, nodes: Sequence[Node], origin: _Origin) -> None:
         for node in nodes:
@@ -212,87 +235,5 @@ class _Calculator:
                 self._require_figures(node.operands, origin)
             elif node.kind not in ("text", "number"):
                 values = self._all(node, origin)
-                if not any(map(_is_number, values)):
-                    _refuse_missing(values)
-
-
-def _operate(sign: str, left: Any, right: Any) -> Any:
-    if sign == "&":
-        return _text(left) + _text(right)
-    if sign in ("=", "<>") and isinstance(left, str) and isinstance(right, str):
-        if left != right and (left.lower() == right.lower() or not (left + right).isascii()):
-            raise UnknownError  # it depends on a setting, or on the language
-        return _COMPARISONS[sign](left, right)
-    _refuse_missing([left, right])
-    if sign in _COMPARISONS:
-        left, right = _number(_not_logical(left)), _number(_not_logical(right))
-        _sum([left, -right])
-        return _COMPARISONS[sign](left, right)
-    left, right = _number(left), _number(right)
-    if sign in "+-":
-        return _sum([left, right if sign == "+" else -right])
-    if sign == "^" and left == right == 0:
-        raise UnknownError
-    return _finite(_ARITHMETIC[sign](left, right))
-
-
-def _aggregate(name: str, values: list[Value]) -> float:
-    _refuse_missing(values)
-    if bool in map(type, values):
-        raise UnknownError
-    numbers = [float(value) for value in values if isinstance(value, (int, float))]
-    if name.startswith("COUNT"):
-        return float(len(values if name == "COUNTA" else numbers))
-    _sum(numbers)
-    return _finite(_AGGREGATES[name](numbers))
-
-
-def _sum(numbers: list[float]) -> float:
-    total = _finite(math.fsum(numbers))
-    if 0 < abs(total) < _ROUNDING * max(map(abs, numbers), default=0):
-        raise UnknownError
-    return total
-
-
-def _refuse_missing(values: Sequence[Value]) -> None:
-    for value in values:
-        if isinstance(value, Missing):
-            raise _MissingError(value)
-
-
-def _is_number(value: Value) -> bool:
-    return isinstance(value, int | float)
-
-
-def _number(value: Any) -> float:
-    _refuse_missing([value])
-    if isinstance(value, str):
-        raise UnknownError  # whether text is read as a number depends on the locale
-    return float(value or 0)
-
-
-def _text(value: Any) -> str:
-    if value is None or isinstance(value, str):
-        return value or ""
-    if _not_logical(value) != int(value) or abs(value) >= 1e15:
-        raise UnknownError  # the decimal mark depends on the locale
-    return str(int(value))
-
-
-def _not_logical(value: Any) -> Any:
-    """Excel keeps TRUE apart from 1, and LibreOffice does not."""
-    if isinstance(value, bool):
-        raise UnknownError
-    return value
-
-
-def _known(value: Any) -> Any:
-    if value is None:
-        raise UnknownError
-    return value
-
-
-def _finite(number: float) -> float:
-    if not math.isfinite(number):
-        raise UnknownError
-    return number + 0.0
+                if not any(map(is_number, values)):
+                    refuse_missing(values)

@@ -11,7 +11,7 @@ from lotsched_xl.files.reports.sheets import Cell, Row, Run, Sheet
 from lotsched_xl.files.reports.styles import Styles
 from lotsched_xl.tables.cells import DAY_ZERO, Area, cell_address
 
-# These have an entry for each row of Items, so their rows can refer to one another.
+# These have an entry for each row of Items, in its order, so they count as one list.
 _ITEM_LISTS = ("inputs.items", "economic.items", "plan.items")
 
 
@@ -73,24 +73,24 @@ class SheetFiller:
         return sources
 
     def _repeat(self, number: int) -> Repeat | None:
-        lists: tuple[str, ...] = ()
-        first_column = 0
-        for column, source in self.sources[number].items():
-            for field in source.fields:
-                if len(field.lists) > len(lists) and field.lists[: len(lists)] == lists:
-                    lists, first_column = field.lists, column
-                elif lists[: len(field.lists)] != field.lists:
-                    self.complain(
-                        number,
-                        column,
-                        f"{field.name} is of the list {field.lists[-1]}, but"
-                        f" {cell_address(number, first_column)} makes this row repeat for"
-                        f" {lists[-1]}. Give each list a row of its own.",
-                    )
-        if not lists:
+        sources = self.sources[number].items()
+        listed = [(column, x) for column, source in sources for x in source.fields if x.lists]
+        if not listed:
             return None
-        kinds = tuple("items" if name in _ITEM_LISTS else name for name in lists)
-        return Repeat(kinds, self._filler.entries(lists))
+        first_column, deepest = max(listed, key=lambda pair: len(pair[1].lists))
+        kinds = _kinds(deepest)
+        for column, field in listed:
+            if _kinds(field) != kinds[: len(field.lists)]:
+                self.complain(
+                    number,
+                    column,
+                    f"{field.name} is of the list {field.lists[-1]}, but"
+                    f" {cell_address(number, first_column)} makes this row repeat for"
+                    f" {deepest.lists[-1]}. Give each list a row of its own.",
+                )
+        # Of the lists of items, that of a missing answer is empty.
+        alike = {field.lists for _, field in listed if _kinds(field) == kinds}
+        return Repeat(kinds, max(map(self._filler.entries, alike), key=len))
 
     def _check_arrays(self) -> None:
         for number, column, _, area in _arrays(self.sheet):
@@ -129,13 +129,17 @@ class SheetFiller:
         """A list with no entries is hidden. That of a missing answer says so."""
         cells = {column: Cell(cell.style) for column, cell in row.cells.items()}
         sources = self.sources[number]
-        listed = [field for source in sources.values() for field in source.fields if field.lists]
-        missing = self._filler.value(listed[0], ())
-        if not isinstance(missing, Missing):
+        for column, source in sources.items():  # formulas elsewhere may read a single figure
+            if not any(field.lists for field in source.fields):
+                cells[column] = self._filled(row.cells[column], source, ())
+        listed = {column: x for column, source in sources.items() for x in source.fields if x.lists}
+        values = {column: self._filler.value(field, ()) for column, field in listed.items()}
+        missing = next((value for value in values.values() if isinstance(value, Missing)), None)
+        if missing is None:
             return Row(row.attributes | {"hidden": "1"}, cells)
         for column, cell in row.cells.items():
-            if column in sources or cell.formula is not None:
-                cells[column] = Cell(cell.style, missing)
+            if column in listed or cell.formula is not None:
+                cells[column] = Cell(cell.style, values.get(column, missing))
         return Row(row.attributes, cells)
 
     def _filled(self, cell: Cell, source: _Source, entry: Entry) -> Cell:
@@ -165,6 +169,10 @@ class SheetFiller:
             self.sheet.forget_values(moved)
         if "cm" in dict(cell.marks):  # a dynamic array, which may now spill any distance
             self.sheet.unknown_areas.append(moved._replace(last_row=ROWS, last_column=COLUMNS))
+
+
+def _kinds(field: Field) -> tuple[str, ...]:
+    return tuple("items" if name in _ITEM_LISTS else name for name in field.lists)
 
 
 def _arrays(sheet: Sheet) -> list[tuple[int, int, Cell, Area]]:

@@ -1,6 +1,7 @@
 """The fields that only reports have: the date, and a plant of any size cut down to one page."""
 
 import datetime
+from collections import Counter
 
 from lotsched_xl.phrases import counted, readable
 from lotsched_xl.tables.document import Record
@@ -17,6 +18,7 @@ REPORT_FIELDS = {
     "summary.basis": "In words, whether summary.items are the plan's or, with no plan, T*'s",
     "summary.rest": "A sentence on the items that summary.items leaves out, if any",
     "summary.items.name": f"One of the {_MOST_ITEMS} items that cost most, the dearest first",
+    "summary.items.every_days": "The mean time from one of its runs to the next, in calendar days",
     "summary.items.lot": "Its mean lot",
     "summary.items.run_hours": "Its mean run, in working hours",
     "summary.items.peak_stock": "Its highest stock",
@@ -31,8 +33,8 @@ def with_report_fields(document: Record, date: datetime.date) -> Record:
     plan, economic = document["plan"], document["economic"]
     summary: Record = {"item_count": len(document["inputs"]["items"])}
     summary |= _of_plan(plan) if plan else {}
-    answer = plan or economic
-    summary |= _of_items(answer["items"], document["time_unit"]) if answer else {"rest": ""}
+    items = _with_intervals(plan, economic)
+    summary |= _of_items(items, document["time_unit"]) if items else {"rest": ""}
     summary["basis"] = "at T*, which cannot be run" if economic and not plan else "under the plan"
     return document | {"date": date, "summary": summary}
 
@@ -58,6 +60,21 @@ def _of_plan(plan: Record) -> Record:
 def _limit_name(limit: Record, lines: int) -> str:
     subject = limit["item"] or (limit["line"] if lines > 1 else None)
     return f"{limit['name']}: {subject}" if subject else str(limit["name"])
+
+
+def _with_intervals(plan: Record | None, economic: Record | None) -> list[Record]:
+    """The plan's items, or else T*'s, each with how often it is made."""
+    if plan:
+        days = {
+            name: line["cycle_days"] / runs
+            for line in plan["lines"]
+            for name, runs in Counter(run["item"] for run in line["runs"]).items()
+        }
+        return [item | {"every_days": days.get(item["name"])} for item in plan["items"]]
+    if economic:
+        cycle = economic["cycle_days"]
+        return [item | {"every_days": cycle if item["lot"] else None} for item in economic["items"]]
+    return []
 
 
 def _of_items(items: list[Record], time_unit: str) -> Record:

@@ -112,7 +112,7 @@ def template_bytes(name: str) -> bytes:
 
 
 def _summary(book: Any) -> None:
-    page = _Page(book, "Summary", [13] * 8)
+    page = _Page(book, "Summary", [18, 10] + [14] * 6)
     page.title("Production plan")
     page.paragraph("{{ answer }}", _ANSWER)
     page.paragraph("{{ warnings }}", _WARNING)
@@ -127,8 +127,9 @@ def _summary(book: Any) -> None:
     page.table(limits, "summary.limits")
     page.paragraph("Items that cost most, {{ summary.basis }}", _HEADING, 28)
     columns = [
-        _Column("Item", "name", span=3),
-        _Column("Lot", "lot", _AMOUNT),
+        _Column("Item", "name", span=2),
+        _Column("Every (days)", "every_days", _AMOUNT),
+        _Column("Mean lot", "lot", _AMOUNT),
         _Column("Run (hours)", "run_hours", _HOURS),
         _Column("Peak stock", "peak_stock", _AMOUNT),
         _Column("Cost", "cost", _AMOUNT),
@@ -203,7 +204,7 @@ def _cost_chart(page: _Page, row: int) -> None:
     chart.set_title({"none": True})
     chart.set_legend({"none": True})
     chart.set_chartarea({"border": {"none": True}})
-    chart.set_size({"width": 760, "height": 300})
+    chart.set_size({"width": 820, "height": 300})
     description = "A bar chart of the costs in the table above"
     page.sheet.insert_chart(page.row, 0, chart, {"description": description})
     page.next_row(228)
@@ -232,7 +233,7 @@ def _run_sheet(book: Any) -> None:
         f"=SUM({letter}{runs + 1}:{letter}{runs + 1})" if column.number_format else ""
         for letter, column in zip("ABCDEFGHIJK", columns, strict=True)
     ]
-    page.cells(columns, ["Total", *totals[1:]], _TOTAL)
+    page.cells(columns, ["Total", "of one cycle on each line", *totals[2:]], _TOTAL)
     page.next_row(20)
     new_line = {"type": "formula", "criteria": f"=$A{runs + 1}<>$A{runs}"}
     new_line["format"] = book.add_format(_BOXED | {"top": 1, "top_color": f"#{look.NAVY}"})

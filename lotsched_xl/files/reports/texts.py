@@ -30,6 +30,9 @@ def fill_texts(book: Book, filler: Filler) -> None:
             if typed.getparent().find("{*}f") is None:
                 _fill_runs([typed], filler, place)
     for entry in book.package.sheets:
+        if "{{" in entry.title:
+            fault = "a field cannot be in a sheet's name. Rename the sheet."
+            filler.complain(f"{name}, {entry.title}", fault)
         if entry.part not in book.package:
             continue
         for header in book.open(entry.part).iterfind(".//{*}headerFooter/*"):

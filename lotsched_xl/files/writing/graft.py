@@ -29,20 +29,36 @@ def graft(package: Package, describe: Describe) -> Titles:
     # Text stays in our cells, but validators and some readers look for this table all the same.
     workbook.required_part(package, "sharedStrings", "sst", f"<si><t>{SIGNATURE}</t></si>")
     for sheet in sheets:
-        if sheet.title in entries:
-            part = entries[sheet.title].part
-            kept = keep_additions(package, entries[sheet.title], outlines[sheet.title], earlier)
+        if entry := entries.get(sheet.title):
+            kept = keep_additions(package, entry, outlines[sheet.title], earlier)
             # Two selected sheets are a group, and typing on one would overwrite the other.
             kept.selected &= list(entries).index(sheet.title) == active
+            _write_sheet(package, entry.part, sheet, sheets, styles, kept)
         else:
-            part = workbook.free_part(package, "worksheets/sheet{}.xml")
-            kept = Kept(selected=not package.sheets)
-            workbook.append_sheet(package, sheet.title, part)
-        drawing_id = draw_charts(package, part, sheet.charts, sheets)
-        xml = sheet_xml(sheet, styles, package.dialect, kept, drawing_id)
-        package.write(part, xml, f"{SPREADSHEET}.worksheet+xml")
+            add_sheet(package, sheet, sheets, styles)
     define_names(package, sheets, outlines, earlier)
     if workbook.lists_formulas_on(package, earlier):
         workbook.drop_calculation_chain(package)
     workbook.recalculate_on_opening(package)
     return titles
+
+
+def add_sheet(package: Package, sheet: Sheet, sheets: Sequence[Sheet], styles: StyleTable) -> None:
+    """Add a last sheet, whose charts may plot any of `sheets`. Its names are not defined."""
+    part = workbook.free_part(package, "worksheets/sheet{}.xml")
+    kept = Kept(selected=not package.sheets)
+    workbook.append_sheet(package, sheet.title, part)
+    _write_sheet(package, part, sheet, sheets, styles, kept)
+
+
+def _write_sheet(
+    package: Package,
+    part: str,
+    sheet: Sheet,
+    sheets: Sequence[Sheet],
+    styles: StyleTable,
+    kept: Kept,
+) -> None:
+    drawing_id = draw_charts(package, part, sheet.charts, sheets)
+    xml = sheet_xml(sheet, styles, package.dialect, kept, drawing_id)
+    package.write(part, xml, f"{SPREADSHEET}.worksheet+xml")

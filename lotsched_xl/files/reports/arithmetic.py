@@ -1,0 +1,109 @@
+"""What operators and totals give, where Excel and LibreOffice agree. Otherwise UnknownError."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from lotsched_xl.files.reports.expressions import UnknownError
+from lotsched_xl.files.reports.fields import Missing
+from lotsched_xl.tables.cells import Value
+
+_ROUNDING = 1e-13  # spreadsheets differ on whether figures this close are equal
+
+ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+ARITHMETIC["^"] = math.pow
+_COMPARISONS = {"=": operator.eq, "<>": operator.ne, "<": operator.lt, ">": operator.gt}
+_COMPARISONS |= {"<=": operator.le, ">=": operator.ge}
+_AGGREGATES: dict[str, Callable[[list[float]], float]] = {
+    "SUM": math.fsum,
+    "AVERAGE": lambda numbers: math.fsum(numbers) / len(numbers),
+    "MIN": lambda numbers: min(numbers, default=0),
+    "MAX": lambda numbers: max(numbers, default=0),
+}
+
+
+class MissingError(Exception):
+    """Its argument is the Missing that was calculated with."""
+
+
+def operate(sign: str, left: Any, right: Any) -> Any:
+    if sign == "&":
+        return _text(left) + _text(right)
+    if sign in ("=", "<>") and isinstance(left, str) and isinstance(right, str):
+        if left != right and (left.lower() == right.lower() or not (left + right).isascii()):
+            raise UnknownError  # it depends on a setting, or on the language
+        return _COMPARISONS[sign](left, right)
+    refuse_missing([left, right])
+    if sign in _COMPARISONS:
+        left, right = as_number(not_logical(left)), as_number(not_logical(right))
+        checked_sum([left, -right])
+        return _COMPARISONS[sign](left, right)
+    left, right = as_number(left), as_number(right)
+    if sign in "+-":
+        return checked_sum([left, right if sign == "+" else -right])
+    if sign == "^" and left == right == 0:
+        raise UnknownError
+    return finite(ARITHMETIC[sign](left, right))
+
+
+def aggregate(name: str, values: list[Value]) -> float:
+    refuse_missing(values)
+    if bool in map(type, values):
+        raise UnknownError
+    numbers = [float(value) for value in values if isinstance(value, (int, float))]
+    if name.startswith("COUNT"):
+        return float(len(values if name == "COUNTA" else numbers))
+    checked_sum(numbers)
+    return finite(_AGGREGATES[name](numbers))
+
+
+def checked_sum(numbers: list[float]) -> float:
+    total = finite(math.fsum(numbers))
+    if 0 < abs(total) < _ROUNDING * max(map(abs, numbers), default=0):
+        raise UnknownError
+    return total
+
+
+def refuse_missing(values: Sequence[Value]) -> None:
+    for value in values:
+        if isinstance(value, Missing):
+            raise MissingError(value)
+
+
+def is_number(value: Value) -> bool:
+    return isinstance(value, int | float)
+
+
+def as_number(value: Any) -> float:
+    refuse_missing([value])
+    if isinstance(value, str):
+        raise UnknownError  # whether text is read as a number depends on the locale
+    return float(value or 0)
+
+
+def _text(value: Any) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if not_logical(value) != int(value) or abs(value) >= 1e15:
+        raise UnknownError  # the decimal mark depends on the locale
+    return str(int(value))
+
+
+def not_logical(value: Any) -> Any:
+    """Excel keeps TRUE apart from 1, and LibreOffice does not."""
+    if isinstance(value, bool):
+        raise UnknownError
+    return value
+
+
+def known(value: Any) -> Any:
+    if value is None:
+        raise UnknownError
+    return value
+
+
+def finite(number: float) -> float:
+    if not math.isfinite(number):
+        raise UnknownError
+    return number + 0.0
