@@ -54,7 +54,7 @@ def ribbon() -> str:
     """The lotsched tab. Callbacks have long names, as every add-in shares one space of them."""
     return (
         '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
-        '<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui"><ribbon><tabs>'
+        '<customUI xmlns="http://schemas.microsoft.com/office/2009/07/customui"><ribbon><tabs>'
         '<tab id="LotschedTab" label="lotsched"><group id="LotschedGroup" label="Lot scheduling">'
         f"{''.join(map(_control, BUTTONS))}</group></tab></tabs></ribbon></customUI>"
     )

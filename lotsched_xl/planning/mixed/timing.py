@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped,unused-ignore]
+from threadpoolctl import ThreadpoolController
 
 from lotsched_xl.model.items import Floats, Indices
 from lotsched_xl.planning.mixed.programme import LEAST_LOT, Draft, Expansion, Programme

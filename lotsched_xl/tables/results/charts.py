@@ -54,14 +54,14 @@ def _cost_chart(items: Items, lots: Lots, solution: Solution, data: ChartData) -
     plan = solution.plan
     if plan and len(plan.lines) == 1 and len(plan.lines[0].runs) == len(lots):
         # The curve uses each row's own setup, so such a plan lies off it.
-        name = "Plan, with changeovers" if items.changeover_costs else "Plan"
+        name = "Plan with changeovers" if items.changeover_costs else "Plan"
         marks[name] = (plan.lines[0].cycle, plan.cost, look.GREEN)
     marked = [cycle for cycle, _, _ in marks.values()] or [1 / (lots.decay_rate.max() or 1)]
     cycles = np.geomspace(min(marked) * 0.4, max(marked) * 2.2, _POINTS).tolist()
     costs = [costs_at(lots, cycle).total for cycle in cycles]
     series = [
         Series(
-            "Common cycle, no limits",
+            "Common cycle with no limits",
             *data.add_curve("Cost", cycles, costs),
             look.BLUE,
         )
