@@ -207,10 +207,10 @@ ANSWERS: Mapping[str, Callable[..., float | str | Rows]] = {
     "LOTSCHED_LOAD": lambda plant, cycle=None: load_at(plant.lots, plant.cycle(cycle)),
     "LOTSCHED_CYCLE": lambda plant: [[line.cycle] for line in plant.plan.lines],
     "LOTSCHED_PLAN": lambda plant: _with_header(
-        columns.plan_columns(plant.plan, plant.inputs.settings)
+        columns.plan_columns(plant.plan.items, plant.inputs)
     ),
     "LOTSCHED_SCHEDULE": lambda plant: _with_header(
-        columns.schedule_columns(plant.plan, plant.inputs.settings)
+        columns.schedule_columns(plant.plan, plant.inputs)
     ),
     "LOTSCHED_DECAY": _decay,
     "LOTSCHED_CHECK": _check,

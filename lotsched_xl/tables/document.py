@@ -42,10 +42,11 @@ def as_document(inputs: Inputs, solution: Solution) -> Record:
             row._asdict() | {"label": PARAMETER_LABELS[row.parameter]}
             for row in solution.sensitivity
         ],
-        "plan": solution.plan and _plan(solution.plan, settings),
+        "plan": solution.plan and _plan(solution.plan, inputs),
         "settings": asdict(settings),
         "inputs": {
             "source": inputs.source,
+            "goods": inputs.goods,
             "items": _input_items(inputs.items),
             "columns": _records(inputs.columns),
             "ignored": list(inputs.ignored),
@@ -77,8 +78,8 @@ def _economic(economic: Economic, settings: Settings) -> Record:
     }
 
 
-def _plan(plan: Plan, settings: Settings) -> Record:
-    clock = ShopClock(settings)
+def _plan(plan: Plan, inputs: Inputs) -> Record:
+    clock = ShopClock(inputs.settings)
     return {
         "cost": plan.cost,
         "costs": plan.costs._asdict(),
@@ -98,7 +99,7 @@ def _plan(plan: Plan, settings: Settings) -> Record:
                 "shown_slack": shown.slack,
                 "shown_unit": shown.unit,
             }
-            for limit, shown in zip(plan.limits, shown_limits(plan, settings), strict=True)
+            for limit, shown in zip(plan.limits, shown_limits(plan, inputs), strict=True)
         ],
         "items": [
             item._asdict()
@@ -108,7 +109,7 @@ def _plan(plan: Plan, settings: Settings) -> Record:
             }
             for item in plan.items
         ],
-        "lines": [_line(line, settings) for line in plan.lines],
+        "lines": [_line(line, inputs.settings) for line in plan.lines],
     }
 
 

@@ -157,6 +157,7 @@ _GROUPS = {
     },
     "inputs": {
         "source": "Where the table of items is",
+        "goods": "What quantities are counted in, such as cases; own units if items differ",
         "ignored": "The headers of columns that were left alone",
     },
     "inputs.items": {

@@ -23,6 +23,7 @@ class Inputs:
 
     items: Items
     settings: Settings
+    goods: str = "units"  # what demand, and so each lot, is counted in
     source: str = ""  # where the table is, such as "Items!A4:H7"
     item_rows: Sequence[int] = ()  # each item's row on its sheet, from 0
     first_data_row: int = 0  # the row after the header, from 0

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lotsched_xl.planning.plan import Plan
-from lotsched_xl.planning.settings import Settings
+from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.shop_clock import ShopClock
 
 
@@ -19,15 +19,15 @@ class ShownLimit(NamedTuple):
     binds: bool
 
 
-def shown_limits(plan: Plan, settings: Settings) -> list[ShownLimit]:
+def shown_limits(plan: Plan, inputs: Inputs) -> list[ShownLimit]:
     """One for each of `plan.limits`, in order."""
-    clock = ShopClock(settings)
+    clock = ShopClock(inputs.settings)
     days = (clock.days, "days")
     units = {
         "Line time": (clock.hours, "working hours a cycle"),
         "Shelf life": days,
-        "Min lot": (1.0, "units"),
-        "Max lot": (1.0, "units"),
+        "Min lot": (1.0, inputs.goods),
+        "Max lot": (1.0, inputs.goods),
         "Storage limit": (1.0, "units of space"),
         "Budget": (1.0, "money"),
         "Min cycle": days,

@@ -8,7 +8,7 @@ from lotsched_xl.phrases import percent, readable
 from lotsched_xl.planning.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Plain
-from lotsched_xl.tables.results.columns import economic_columns, planned_item_columns
+from lotsched_xl.tables.results.columns import economic_columns, plan_columns
 from lotsched_xl.tables.results.headlines import Figure, headlines
 from lotsched_xl.tables.results.page import Field
 
@@ -20,7 +20,7 @@ def summary_text(inputs: Inputs, solution: Solution) -> str:
     warnings = (*solution.warnings, *inputs.warnings)
     sections = (
         _paragraphs([solution.answer, solution.economic_answer]),
-        _paragraphs(warnings, "WARNING: "),
+        "\n".join(["WARNING", _paragraphs(warnings, "! ")]) if warnings else "",
         _headline_table(inputs, solution),
         _item_table(inputs, solution),
         _paragraphs([*solution.notes, *inputs.notes, *_ignored(inputs)], "- "),
@@ -78,12 +78,12 @@ def _item_table(inputs: Inputs, solution: Solution) -> str:
     plan, economic = solution.plan, solution.economic
     fields = [Field("Item", inputs.items.names)]
     if plan:
-        _, line, runs, *figures = planned_item_columns(plan.items[:_MOST_ITEMS], inputs.settings)
+        _, line, runs, *figures = plan_columns(plan.items[:_MOST_ITEMS], inputs)
         fields += [line] if len(plan.lines) > 1 else []
         fields += [runs] if any(item.runs > 1 for item in plan.items) else []
         fields += figures[:3]
     if economic:
-        fields += economic_columns(economic.items, inputs.settings)[: 1 if plan else 3]
+        fields += economic_columns(economic.items, inputs)[: 1 if plan else 3]
     if len(fields) == 1:
         return ""
     columns = [[field.header, *map(_shown, field.values[:_MOST_ITEMS])] for field in fields]

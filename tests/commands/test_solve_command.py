@@ -68,9 +68,28 @@ def test_a_planner_edits_the_template_and_solves_it_in_place(capsys, workbook):
 
 
 def test_the_papers_overload_is_announced_everywhere(capsys, workbook):
-    assert "WARNING: T* needs 150.7%" in run(capsys, "solve", workbook)[1]
+    assert "WARNING\n! T* needs 150.7%" in run(capsys, "solve", workbook)[1]
     assert "150.7%" in sheet_values(workbook, "Results")[3][0]
     assert any("150.7%" in message for message in solve_to_json(capsys, workbook)["messages"])
+
+
+@pytest.mark.parametrize(
+    ("demand", "rate", "goods"),
+    [
+        ("7 t/week", "2000 kg/day", "tonnes"),
+        ("7 cases/week", "2 cases/day", "cases"),
+        ("7", "14", "units"),
+    ],
+)
+def test_lots_are_labelled_in_what_demand_counts(capsys, tmp_path, demand, rate, goods):
+    table = tmp_path / "items.csv"
+    table.write_text(
+        f"Item,Demand,Production rate,Setup cost,Holding cost (per week)\nA,{demand},{rate},7,4\n"
+    )
+    document = solve_to_json(capsys, table, "--set", "Time unit=week", "-o", tmp_path / "out.xlsx")
+    assert document["inputs"]["goods"] == goods
+    assert named_values(tmp_path / "out.xlsx")["LS_PLAN_LOTS"] == approx(7)
+    assert f"Lot ({goods})" in sheet_values(tmp_path / "out.xlsx", "Results")[24]
 
 
 def test_json_and_text_files_write_nothing_unless_asked(capsys, workbook, tmp_path):

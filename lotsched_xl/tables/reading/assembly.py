@@ -37,7 +37,7 @@ def assemble(
     typed.read_figures(entries.mark)
     calendar = Calendar(choose_time_unit(entries, set_unit), typed.working_hours)
     values = convert_times(entries, calendar, set_unit is not None, findings)
-    convert_goods(entries, values, findings)
+    goods = convert_goods(entries, values, findings)
     values = Rules(entries, values, calendar.time_unit, findings).apply(assignment.refused)
     storage = storage_scale(entries, typed.unit(fields.STORAGE_LIMIT), findings)
     settings = typed.settings(calendar, storage)
@@ -59,6 +59,7 @@ def assemble(
     return Inputs(
         items,
         settings,
+        goods=goods,
         source=entries.address,
         item_rows=[grid.first_row + row for row in entries.rows],
         first_data_row=grid.first_row + table.start,

@@ -15,8 +15,11 @@ from lotsched_xl.tables.reading.units import Unit
 from lotsched_xl.tables.reading.vocabulary import ANY_GOODS, DOLLARS, GOODS, MEASURES, PACKS
 
 
-def convert_goods(entries: Entries, values: dict[Field, Floats], findings: Findings) -> None:
-    """Count each item as its demand does. Kilograms convert to tonnes, but not cases to pallets."""
+def convert_goods(entries: Entries, values: dict[Field, Floats], findings: Findings) -> str:
+    """Count each item as its demand does, and return the word for that.
+
+    Kilograms convert to tonnes, but not cases to pallets.
+    """
     first_named = np.full(len(entries.rows), "", dtype=object)
     named_by = np.full(len(entries.rows), "", dtype=object)
     _warn_of_mixed_measures(entries, findings)
@@ -35,6 +38,8 @@ def convert_goods(entries: Entries, values: dict[Field, Floats], findings: Findi
                 elif usual != goods:
                     size = _size(entries, field, some, goods, (usual, named_by[some[0]]), findings)
                     values[field][some] *= size if counts_goods else 1 / size
+    counted_in = {goods or ANY_GOODS for goods in first_named[values[fields.DEMAND] > 0]}
+    return plural(counted_in.pop()) if len(counted_in) == 1 else "own units"
 
 
 def size_in(goods: str, usual: str) -> float | None:

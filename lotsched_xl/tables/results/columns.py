@@ -6,8 +6,8 @@ from lotsched_xl.model.costs import LotTable
 from lotsched_xl.model.paper_methods import BisectionStep, NewtonStep
 from lotsched_xl.model.sensitivity import Sensitivity
 from lotsched_xl.planning.plan import Plan, PlannedItem
-from lotsched_xl.planning.settings import Settings
 from lotsched_xl.tables.fields import PARAMETER_LABELS
+from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.results import look
 from lotsched_xl.tables.results.page import Field, number_field
 from lotsched_xl.tables.shop_clock import ShopClock
@@ -16,41 +16,39 @@ UNDEFINED = "undefined"
 _HOURS = "#,##0.00"
 
 
-def plan_columns(plan: Plan, settings: Settings) -> list[Field]:
+def plan_columns(items: Sequence[PlannedItem], inputs: Inputs) -> list[Field]:
     """A row per item."""
-    return planned_item_columns(plan.items, settings)
-
-
-def planned_item_columns(items: Sequence[PlannedItem], settings: Settings) -> list[Field]:
-    clock = ShopClock(settings)
+    settings, goods, clock = inputs.settings, inputs.goods, ShopClock(inputs.settings)
+    lot, run = ("Mean lot", "Mean run") if any(item.runs > 1 for item in items) else ("Lot", "Run")
     return [
         Field("Item", [item.name for item in items]),
         Field("Line", [item.line for item in items]),
         Field("Runs per cycle", [item.runs for item in items], "0"),
-        number_field("Lot (units)", [item.lot for item in items]),
-        number_field("Run (hours)", [item.run_time * clock.hours for item in items], 2),
-        number_field("Peak stock (units)", [item.peak_stock for item in items]),
+        number_field(f"{lot} ({goods})", [item.lot for item in items]),
+        number_field(f"{run} (hours)", [item.run_time * clock.hours for item in items], 2),
+        number_field(f"Peak stock ({goods})", [item.peak_stock for item in items]),
         number_field("Oldest unit (days)", [item.oldest_age * clock.days for item in items], 2),
-        number_field("Spoiled (units per cycle)", [item.spoiled for item in items], 2),
+        number_field(f"Spoiled ({goods} per cycle)", [item.spoiled for item in items], 2),
         number_field(f"Cost per {settings.time_unit}", [item.cost for item in items]),
     ]
 
 
-def economic_columns(items: LotTable, settings: Settings) -> list[Field]:
+def economic_columns(items: LotTable, inputs: Inputs) -> list[Field]:
     """A row per item, without its name."""
+    settings, goods = inputs.settings, inputs.goods
     hours = items.run_time * ShopClock(settings).hours
     return [
-        number_field("Lot at T* (units)", items.lot.tolist()),
+        number_field(f"Lot at T* ({goods})", items.lot.tolist()),
         number_field("Run at T* (hours)", hours.tolist(), 2),
-        number_field("Peak at T* (units)", items.peak_stock.tolist()),
-        number_field("Spoiled at T* (units per lot)", items.spoiled.tolist(), 2),
+        number_field(f"Peak at T* ({goods})", items.peak_stock.tolist()),
+        number_field(f"Spoiled at T* ({goods} per lot)", items.spoiled.tolist(), 2),
         number_field(f"Cost at T* per {settings.time_unit}", items.cost.tolist()),
     ]
 
 
-def schedule_columns(plan: Plan, settings: Settings) -> list[Field]:
+def schedule_columns(plan: Plan, inputs: Inputs) -> list[Field]:
     """A row per run. Hours are working hours from the start of the line's cycle."""
-    clock = ShopClock(settings)
+    clock = ShopClock(inputs.settings)
     hours = clock.hours
     runs = [run for line in plan.lines for run in line.runs]
     setups = [(run.start - run.setup_start) * hours * 60 for run in runs]
@@ -58,7 +56,7 @@ def schedule_columns(plan: Plan, settings: Settings) -> list[Field]:
         Field("Item", [run.item for run in runs]),
         Field("Line", [line.name for line in plan.lines for _ in line.runs]),
         Field("Set up at", [clock.moment(run.setup_start) for run in runs]),
-        number_field("Quantity (units)", [run.quantity for run in runs]),
+        number_field(f"Quantity ({inputs.goods})", [run.quantity for run in runs]),
         number_field("Setup (minutes)", setups, 2),
         Field("Setup starts (hour)", [run.setup_start * hours for run in runs], _HOURS),
         Field("Run starts (hour)", [run.start * hours for run in runs], _HOURS),

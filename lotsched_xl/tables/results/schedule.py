@@ -38,7 +38,7 @@ def schedule_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
         "Each run starts as that item's stock runs out, and its quantity includes any rejects.",
         look.NOTE,
     )
-    areas = page.long_table(_TABLE_ROW, schedule_columns(plan, inputs.settings))
+    areas = page.long_table(_TABLE_ROW, schedule_columns(plan, inputs))
     page.end_print_at(areas[0].last_row)
     width = round(sum(page.sheet.column_widths) * 7)
     chart = gantt(plan, ShopClock(inputs.settings).hours, ChartData(page, _TABLE_ROW))

@@ -48,7 +48,7 @@ def stock_chart(inputs: Inputs, lots: Lots, solution: Solution, data: ChartData)
         "scatter",
         title,
         fitted_axis("Days into the cycle", 0, float(longest)),
-        fitted_axis("Stock (units)", 0, float(peaks.max()) * 1.02),
+        fitted_axis(f"Stock ({inputs.goods})", 0, float(peaks.max()) * 1.02),
         series,
     )
 

@@ -17,7 +17,7 @@ from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Sheet
 from lotsched_xl.tables.limit_figures import ShownLimit, shown_limits
 from lotsched_xl.tables.results import look
-from lotsched_xl.tables.results.columns import economic_columns, planned_item_columns
+from lotsched_xl.tables.results.columns import economic_columns, plan_columns
 from lotsched_xl.tables.results.headlines import headlines
 from lotsched_xl.tables.results.page import SPACER, Field, Page
 
@@ -25,6 +25,7 @@ _ANSWER_ROW, _WARNING_ROW, _FIGURES_ROW, _NOTES_ROW, _ITEMS_ROW = 2, 3, 5, 18, 2
 _NOTE_ROWS = 3
 _LINES_IN_A_ROW = 26
 _RIGHT = 6  # the first column of the right-hand panels
+_PLAN_LOT_COLUMN = 3
 _WIDTHS = (26, 12, 12, 11, 11, 11, 13, 13, 12, 12, 12, 12, 13, 13)
 
 
@@ -35,7 +36,7 @@ def results_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
     )
     _add_items(page, inputs, solution)
     _add_headlines(page, inputs.settings, solution)
-    _add_limits(page, inputs.settings, solution.plan)
+    _add_limits(page, inputs, solution.plan)
     _add_words(page, inputs, solution)
     return page.finished()
 
@@ -109,11 +110,18 @@ def _add_headlines(page: Page, settings: Settings, solution: Solution) -> None:
                 page.name(figure.name, row, column)
 
 
-def _add_limits(page: Page, settings: Settings, plan: Plan | None) -> None:
+def _add_limits(page: Page, inputs: Inputs, plan: Plan | None) -> None:
     """The tightest limit of each kind. The Bounds sheet lists them all."""
     spans = (1, 2, 1, 1, 2, 1)
     starts = [_RIGHT + sum(spans[:place]) for place in range(len(spans))]
-    headers = ("Limit", "Tightest for", "State", "Slack", "", f"Cost per {settings.time_unit}")
+    headers = (
+        "Limit",
+        "Tightest for",
+        "State",
+        "Slack",
+        "",
+        f"Cost per {inputs.settings.time_unit}",
+    )
     for column, span, header in zip(starts, spans, headers, strict=True):
         numeric = header.startswith(("Slack", "Cost"))
         page.put(
@@ -123,7 +131,7 @@ def _add_limits(page: Page, settings: Settings, plan: Plan | None) -> None:
             look.NUMBER_HEADER if numeric else look.HEADER,
             span,
         )
-    limits = shown_limits(plan, settings) if plan else []
+    limits = shown_limits(plan, inputs) if plan else []
     for row, name in enumerate(LIMIT_NAMES, _FIGURES_ROW + 1):
         limit = _tightest([limit for limit in limits if limit.name == name])
         if limit is None:
@@ -153,20 +161,19 @@ def _tightest(limits: Sequence[ShownLimit]) -> ShownLimit | None:
 
 
 def _add_items(page: Page, inputs: Inputs, solution: Solution) -> None:
-    plan, economic, settings = solution.plan, solution.economic, inputs.settings
-    planned = planned_item_columns(plan.items if plan else [], settings)[1:]
+    plan, economic = solution.plan, solution.economic
+    planned = plan_columns(plan.items if plan else [], inputs)[1:]
     no_lots = LotTable((), *[np.zeros(0)] * 5)
-    at_economic = economic_columns(economic.items if economic else no_lots, settings)
+    at_economic = economic_columns(economic.items if economic else no_lots, inputs)
     blank = [None] * len(inputs.items)
     fields = [
         Field("Item", inputs.items.names),
         *(field._replace(values=field.values or blank) for field in planned + at_economic),
     ]
     areas = page.long_table(_ITEMS_ROW, fields)
-    headers = [field.header for field in fields]
     page.sheet.names |= {
         "LS_ITEMS": areas[0],
-        "LS_PLAN_LOTS": areas[headers.index("Lot (units)")],
+        "LS_PLAN_LOTS": areas[_PLAN_LOT_COLUMN],
         "LS_QSTAR": areas[1 + len(planned)],
     }
     plan_heading = "The plan" if plan else "There is no plan"

@@ -2,7 +2,6 @@
 
 from lotsched_xl.phrases import counted, readable
 from lotsched_xl.planning.plan import Plan
-from lotsched_xl.planning.settings import Settings
 from lotsched_xl.planning.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Sheet
@@ -33,7 +32,7 @@ def bounds_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
     page.name("LS_TMAX", _BOUNDS_ROW + 3, 1)
     if solution.plan:
         page.paragraph(_LIMITS_ROW - 1, "Every limit on the plan", look.ANSWER)
-        page.long_table(_LIMITS_ROW, _limit_columns(solution.plan, inputs.settings))
+        page.long_table(_LIMITS_ROW, _limit_columns(solution.plan, inputs))
     else:
         page.paragraph(_LIMITS_ROW - 1, solution.answer, look.ANSWER)
     return page.finished()
@@ -68,8 +67,8 @@ def _bounds(solution: Solution) -> list[tuple[str, float | None, str, str]]:
     ]
 
 
-def _limit_columns(plan: Plan, settings: Settings) -> list[Field]:
-    limits = shown_limits(plan, settings)
+def _limit_columns(plan: Plan, inputs: Inputs) -> list[Field]:
+    limits = shown_limits(plan, inputs)
     return [
         Field("Limit", [limit.name for limit in limits]),
         Field("For", [limit.subject for limit in limits]),
@@ -79,7 +78,7 @@ def _limit_columns(plan: Plan, settings: Settings) -> list[Field]:
         Field("Slack", [limit.slack for limit in limits], "#,##0.00"),
         Field(" Unit", [f" {limit.unit}" for limit in limits]),
         number_field(
-            f"Cost per {settings.time_unit}",
+            f"Cost per {inputs.settings.time_unit}",
             [limit.cost if limit.binds else None for limit in limits],
         ),
     ]
