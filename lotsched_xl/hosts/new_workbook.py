@@ -8,7 +8,7 @@ from lotsched_xl.files.template.formula_sheet import FormulaDemo
 from lotsched_xl.files.template.input_sheets import typed_tables
 from lotsched_xl.files.writing import with_results
 from lotsched_xl.hosts.evaluation import Failure, evaluate
-from lotsched_xl.hosts.formula_table import BY_NAME, FORMULAS, Formula
+from lotsched_xl.hosts.formula_table import FORMULAS, Formula
 from lotsched_xl.hosts.ranges import Cells, as_grid
 from lotsched_xl.planning.solve import solve
 from lotsched_xl.tables.examples import EXAMPLES
@@ -23,6 +23,8 @@ _ARGUMENTS = {
     "Changeover times": ("changeover_times", "'Changeover times'!$A$1:$GZ$210"),
     "Changeover costs": ("changeover_costs", "'Changeover costs'!$A$1:$GZ$210"),
 }
+_NO_ANSWER = "None: see LOTSCHED_CHECK"
+_WIDEST_TABLE = 10
 
 
 def new_workbook(example: str = "paper") -> bytes:
@@ -42,7 +44,8 @@ def _demo(formula: Formula, tables: list[Cells]) -> FormulaDemo:
     call = formula.example_call(**references)
     result = evaluate(formula.name, formula.example_arguments(**ranges))
     if isinstance(result, Failure):
-        # As the paper's example has no plan. Say why, as a user's own sheet might.
-        check = _demo(BY_NAME["LOTSCHED_CHECK"], tables)
-        call, result = f"=IFERROR({call[1:]},{check.formula[1:]})", tuple(map(tuple, check.result))
-    return FormulaDemo(formula.name, formula.help, call, result, formula.spills)
+        # The paper's example has no plan. Leave room for the table that the user's items will give.
+        call = f'=IFERROR({call[1:]},"{_NO_ANSWER}")'
+        return FormulaDemo(formula.name, formula.help, call, [[_NO_ANSWER]], _WIDEST_TABLE)
+    room = len(result[0]) if formula.spills else 0
+    return FormulaDemo(formula.name, formula.help, call, result, room)

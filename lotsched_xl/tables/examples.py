@@ -1,6 +1,7 @@
 """The example plants, as a planner would type them."""
 
 # A product reads best on one line, however long.
+# ruff: noqa: E501
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

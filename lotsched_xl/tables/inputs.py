@@ -7,6 +7,9 @@ from typing import NamedTuple
 from lotsched_xl.model.items import Items
 from lotsched_xl.planning.settings import Settings
 
+# The unit of a column with no figure in it.
+UNUSED = "all blank or 0"
+
 
 class ColumnReading(NamedTuple):
     """How one column was understood, to be repeated back to the planner."""

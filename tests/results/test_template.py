@@ -6,6 +6,7 @@ import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.utils import range_boundaries
 from pytest import approx
 
 from lotsched_xl import read_file, solve
@@ -14,7 +15,7 @@ from lotsched_xl.hosts.formula_table import FORMULAS
 from lotsched_xl.hosts.new_workbook import new_workbook
 from tests.support.paths import CASES, ROOT
 from tests.support.validation import assert_valid
-from tests.support.workbooks import named_values
+from tests.support.workbooks import named_values, run
 
 FILES = {"paper": "template.xlsx", "dairy": "dairy.xlsx", "bomberger": "bomberger.xlsx"}
 STORED_NUMBER = re.compile(rb"(?<=v>)-?\d[\d.eE+-]*(?=</)|(?<=val=\")-?\d+\.\d[\d.eE+-]*")
@@ -57,6 +58,15 @@ def test_each_workbook_is_valid_and_reads_without_a_warning(name):
     assert not inputs.warnings and not inputs.ignored
 
 
+@pytest.mark.parametrize("example", ["paper", "dairy"])
+def test_solving_a_new_workbook_changes_nothing(capsys, tmp_path, example):
+    path = tmp_path / "new.xlsx"
+    path.write_bytes(new_workbook(example))
+    before = parts(path)
+    assert run(capsys, "solve", path)[0] == 0
+    assert parts(path) == before
+
+
 def test_the_dairy_has_a_limit_that_binds_and_its_stored_plan_is_its_own():
     path = ROOT / "workbook" / "dairy.xlsx"
     inputs = read_file(path)
@@ -73,6 +83,18 @@ def test_every_input_has_a_hint_that_excel_accepts():
     assert len(hints) == 16 and all(hints)
     assert len(book["Settings"].data_validations.dataValidation) == len(SETTINGS)
     assert all(len(entry.hint) <= 255 for entry in (*COLUMNS.values(), *SETTINGS))
+
+
+def test_the_templates_tables_have_room_for_a_plant_that_has_a_plan():
+    def tables(name):
+        sheet = openpyxl.load_workbook(ROOT / "workbook" / name)["Formulas"]
+        return [range_boundaries(area) for area in sheet.array_formulae.values()]
+
+    starts = [left for left, *_ in tables("template.xlsx")]
+    widths = [right - left + 1 for left, _, right, _ in tables("dairy.xlsx")]
+    assert len(starts) == len(widths) == 8
+    for start, width, next_start in zip(starts, widths, starts[1:], strict=False):
+        assert start + width < next_start
 
 
 def test_every_formula_is_at_work_with_its_result_stored():

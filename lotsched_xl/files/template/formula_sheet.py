@@ -22,7 +22,7 @@ class FormulaDemo(NamedTuple):
     help: str
     formula: str
     result: Sequence[Sequence[float | str]]
-    spills: bool
+    room: int  # the columns kept free for its table; 0 if it gives one value
 
 
 def add_formulas(book: Any, demos: Sequence[FormulaDemo]) -> None:
@@ -42,7 +42,7 @@ def add_formulas(book: Any, demos: Sequence[FormulaDemo]) -> None:
         sheet.set_row(row, 30)
         sheet.write_string(row, 0, demo.help, prose)
         sheet.write_string(row, 1, demo.formula.removeprefix("="), code)
-        if demo.spills:
+        if demo.room:
             sheet.write_string(row, 2, "A table, to the right", prose)
             column = _add_table(book, sheet, demo, column)
         else:
@@ -60,13 +60,15 @@ def _add_table(book: Any, sheet: Any, demo: FormulaDemo, column: int) -> int:
     top, height, width = _FIRST_ROW + 1, len(demo.result), len(demo.result[0])
     style = book.add_format({"text_wrap": True, "valign": "vcenter"})
     header = book.add_format(formats.HEADER | {"text_wrap": False})
-    sheet.write_row(_FIRST_ROW, column, [demo.name] + [None] * (width - 1), header)
-    sheet.set_column(column, column, 25)
-    sheet.set_column(column + width, column + width, 3)
+    sheet.write_row(_FIRST_ROW, column, [demo.name] + [None] * (demo.room - 1), header)
+    sheet.set_column(column, column, 27)
+    if demo.room > 1:
+        sheet.set_column(column + 1, column + demo.room - 1, 14)
+    sheet.set_column(column + demo.room, column + demo.room, 3)
     area = (top, column, top + height - 1, column + width - 1)
     sheet.write_dynamic_array_formula(*area, demo.formula, style, demo.result[0][0])
     for down, values in enumerate(demo.result):
         for across, value in enumerate(values):
             if down or across:
                 sheet.write(top + down, column + across, value, style)
-    return column + width + 1
+    return column + demo.room + 1

@@ -13,18 +13,24 @@ _HOLDING = ("Holding cost", "Holding rate")
 
 
 def typed_tables(example: Example) -> dict[str, Rows]:
-    """What each input sheet holds, by its title, without the blank columns and the hints."""
+    """What each input sheet holds, by its title, without the hints."""
     settings = [(each.header, example.settings.get(each.header, each.default)) for each in SETTINGS]
-    return {"Items": [example.headers, *example.rows], "Settings": settings, **example.changeovers}
+    headers = list(_headers(example).values())
+    return {"Items": [headers, *example.rows], "Settings": settings, **example.changeovers}
 
 
-def add_items(book: Any, example: Example) -> None:
-    """The example's columns, then the other optional ones, blank, as an Excel table."""
-    sheet = formats.add_sheet(book, "Items", look.ORANGE)
+def _headers(example: Example) -> dict[str, str]:
+    """By standard name: the example's columns, then the other optional ones."""
     headers = {header.partition(" (")[0]: header for header in example.headers}
     for name, entry in COLUMNS.items():
         if name not in _HOLDING:
             headers.setdefault(name, entry.header)
+    return headers
+
+
+def add_items(book: Any, example: Example) -> None:
+    sheet = formats.add_sheet(book, "Items", look.ORANGE)
+    headers = _headers(example)
     table_columns = []
     for column, (name, header) in enumerate(headers.items()):
         values = [row[column] if column < len(row) else None for row in example.rows]

@@ -6,7 +6,7 @@ from typing import Any
 
 from lotsched_xl.model.items import Items
 from lotsched_xl.tables.cells import Grid, column_letters
-from lotsched_xl.tables.inputs import ColumnReading, Inputs
+from lotsched_xl.tables.inputs import UNUSED, ColumnReading, Inputs
 from lotsched_xl.tables.reading import fields
 from lotsched_xl.tables.reading.changeovers import ChangeoverReader
 from lotsched_xl.tables.reading.columns import assign_columns
@@ -83,5 +83,5 @@ def _readings(entries: Entries) -> Iterator[ColumnReading]:
         words = ""
         if figures := entries.figures.get(field):
             units = dict.fromkeys(in_words(unit, field.kind) for unit, _ in figures.by_unit())
-            words = " or ".join(list(units)[:4]) or "all blank or 0"
+            words = " or ".join(list(units)[:4]) or UNUSED
         yield ColumnReading(column_letters(source.place.column), source.text, field.title, words)

@@ -100,7 +100,7 @@ def _cost_lines(settings: Settings, solution: Solution) -> list[Headline]:
         ),
         Headline(
             "Gap to that bound",
-            "of the avoidable cost",
+            "of its avoidable part",
             look.PERCENT,
             Figure("LS_GAP", plan.gap if plan else NONE),
         ),

@@ -34,7 +34,8 @@ def schedule_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
     page.paragraph(
         _TABLE_ROW - 1,
         "Hours and minutes are working time, counted from the start of the line's cycle, at "
-        f"{readable(inputs.settings.working_hours_per_week)} working hours a week. "
+        f"{readable(inputs.settings.working_hours_per_week)} working hours a week, "
+        "which are taken to be spread evenly over it. "
         "Each run starts as that item's stock runs out, and its quantity includes any rejects.",
         look.NOTE,
     )

@@ -56,7 +56,9 @@ def stock_chart(inputs: Inputs, lots: Lots, solution: Solution, data: ChartData)
 def chart_label(name: str) -> str:
     """An item's name, short enough to leave room for the plot."""
     label = f"Item {name}" if name.isdigit() else " ".join(name.split())
-    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+    # The middle goes, since long names tend to differ at one end or the other.
+    half = _LONGEST_LABEL // 2
+    return label if len(label) <= _LONGEST_LABEL else f"{label[:half]}…{label[1 - half :]}"
 
 
 def _rhythm(solution: Solution, name: str) -> _Rhythm:

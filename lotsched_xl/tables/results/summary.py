@@ -13,7 +13,7 @@ from lotsched_xl.phrases import listed
 from lotsched_xl.planning.plan import LIMIT_NAMES, Plan
 from lotsched_xl.planning.settings import Settings
 from lotsched_xl.planning.solution import Solution
-from lotsched_xl.tables.inputs import Inputs
+from lotsched_xl.tables.inputs import UNUSED, Inputs
 from lotsched_xl.tables.layout import Sheet
 from lotsched_xl.tables.limit_figures import ShownLimit, shown_limits
 from lotsched_xl.tables.results import look
@@ -49,13 +49,14 @@ def _add_words(page: Page, inputs: Inputs, solution: Solution) -> None:
     if banner:
         page.paragraph(_WARNING_ROW, banner, look.WARNING)
     page.name("LS_WARNINGS", _WARNING_ROW, 0)
-    _add_panel(page, "Notes", [*warnings, *solution.notes], 0, _RIGHT - 1)
+    _add_panel(page, "Notes", [*warnings, *solution.notes] or ["None."], 0, _RIGHT - 1)
     _add_panel(page, "How the table was read", _readings(inputs), _RIGHT, len(_WIDTHS) - _RIGHT)
 
 
 def _readings(inputs: Inputs) -> list[str]:
     columns = []
-    for reading in inputs.columns:
+    unused = [reading.meaning for reading in inputs.columns if reading.unit == UNUSED]
+    for reading in (reading for reading in inputs.columns if reading.unit != UNUSED):
         typed = " ".join(reading.header.split())
         same = typed.casefold().startswith(reading.meaning.casefold())
         meaning = reading.meaning if same or not typed else f"{reading.meaning} (“{typed}”)"
@@ -66,6 +67,7 @@ def _readings(inputs: Inputs) -> list[str]:
     return [
         f"{count:,} {'item' if count == 1 else 'items'}{source}.",
         "; ".join(columns) + ".",
+        *([f"Blank or 0 throughout: {listed(unused, 20)}."] if unused else []),
         *ignored,
         *inputs.notes,
     ]
