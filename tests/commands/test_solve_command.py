@@ -92,6 +92,20 @@ def test_lots_are_labelled_in_what_demand_counts(capsys, tmp_path, demand, rate,
     assert f"Lot ({goods})" in sheet_values(tmp_path / "out.xlsx", "Results")[24]
 
 
+def test_results_say_when_they_do_not_follow_the_settings_sheet(capsys, workbook):
+    assert run(capsys, "solve", workbook, "--set", "Lines=3")[0] == 0
+    assert "Set for this run only: Lines = 3." in str(sheet_values(workbook, "Results"))
+
+
+def test_a_setting_typed_over_its_description_is_refused(capsys, workbook):
+    book = openpyxl.load_workbook(workbook)
+    assert book["Settings"]["A10"].value == "Budget"
+    book["Settings"]["C10"] = 50000
+    book.save(workbook)
+    status, _, errors = run(capsys, "solve", workbook)
+    assert status == 2 and "Settings!B10" in errors
+
+
 def test_json_and_text_files_write_nothing_unless_asked(capsys, workbook, tmp_path):
     edit(workbook, D2=4000)
     table = shutil.copy(CASES / "paper.csv", tmp_path)

@@ -70,6 +70,10 @@ class TypedSettings:
             self._add(pair)
         for name, text in overrides.items():
             self._add(Pair(name, text, f"--set {name}={text}", f"--set {name}={text}"))
+        if overrides:
+            # Otherwise saved results would disagree with the Settings sheet for no visible reason.
+            given = [f"{name} = {text or 'default'}" for name, text in overrides.items()]
+            findings.note(f"Set for this run only: {'; '.join(given)}.")
 
     def _add(self, pair: Pair) -> None:
         header, value = _match(pair.name, pair.unit), pair.value

@@ -13,6 +13,7 @@ from lotsched_xl.tables.reading.text import folded, holds_figure, is_blank, labe
 
 _VALUE_HEADINGS = ("value", "values", "val", "choice", "your value", "input")
 _UNIT_HEADINGS = ("unit", "units")
+_PROSE_HEADINGS = ("what it does", "description", "meaning")
 _IN_ONE_CELL = re.compile(r"([^:=]+)[:=]\s*(\S+(?: \S+)?)")
 
 
@@ -41,13 +42,21 @@ def find_pairs(grid: Grid, findings: Findings) -> Iterator[Pair]:
         pair = _pair(grid, row, layout.name, layout.value, layout.unit)
         is_title = row < first_heading and not is_setting(pair.name)
         if row not in layout.heading_rows and not is_title:
-            # Under headings, the next column has a job of its own, such as showing the default.
-            beyond = None if layout.heading_rows else grids.cell_at(grid, row, layout.value + 1)
-            yield from _checked(pair, beyond, findings)
+            yield from _checked(pair, _beyond_value(grid, row, layout), findings)
         for column in columns:
             is_beside = column < layout.name - 1 or column > layout.value + 1
             if is_beside and is_setting(label(grid.rows[row][column])):
                 yield _pair(grid, row, column, column + 1, column + 2)
+
+
+def _beyond_value(grid: Grid, row: int, layout: _Layout) -> Value:
+    """The cell after a value's own, where the value may have been typed by mistake."""
+    cell = grids.cell_at(grid, row, layout.value + 1)
+    if not layout.heading_rows:
+        return cell
+    # A column with a heading may hold figures of its own, such as defaults, unless it is prose.
+    heading = folded(label(grids.cell_at(grid, layout.heading_rows[0], layout.value + 1)))
+    return cell if heading in _PROSE_HEADINGS and isinstance(cell, int | float) else None
 
 
 def is_setting(name: str) -> bool:
