@@ -56,7 +56,8 @@ def _beyond_value(grid: Grid, row: int, layout: _Layout) -> Value:
         return cell
     # A column with a heading may hold figures of its own, such as defaults, unless it is prose.
     heading = folded(label(grids.cell_at(grid, layout.heading_rows[0], layout.value + 1)))
-    return cell if heading in _PROSE_HEADINGS and isinstance(cell, int | float) else None
+    is_figure = isinstance(cell, int | float) and cell != 0
+    return cell if is_figure and heading in _PROSE_HEADINGS else None
 
 
 def is_setting(name: str) -> bool:
