@@ -11,6 +11,7 @@ import numpy as np
 from lotsched_xl.errors import InputError, LotschedError
 from lotsched_xl.hosts import arguments
 from lotsched_xl.hosts.formula_table import LONGEST_TEXT
+from lotsched_xl.hosts.lost_formats import doubts
 from lotsched_xl.hosts.notices import fitted, notice_of
 from lotsched_xl.hosts.ranges import Cells, as_grid
 from lotsched_xl.model import paper_methods
@@ -69,6 +70,10 @@ class Plant:
         if self.outcome.plan is None:
             raise NoAnswerError(self.outcome.answer)
         return self.outcome.plan
+
+    def warnings(self) -> list[str]:
+        inputs = self.inputs
+        return [*doubts(self._ranges, inputs), *inputs.warnings]
 
     def quickest_outcome(self) -> Outcome:
         """Tells if there is a plan. Mixed has one wherever common has, so it need not search."""
@@ -171,7 +176,7 @@ def _decay(loss: Grid | None = None, time: Grid | None = None) -> float:
 def _check(plant: Plant) -> str:
     """Starts with "OK" only where the economic formulas give a number."""
     try:
-        warnings = plant.inputs.warnings
+        warnings = plant.warnings()
         plant.cycle(None)
     except InputError as error:
         return fitted([problem.text for problem in error.problems], LONGEST_TEXT)

@@ -35,10 +35,15 @@ BUTTONS = (
     Button(
         "report",
         "Report",
-        "Solve, and write a one-page summary as a new file beside this workbook.",
+        "Solve, and write a one-page summary as a new file beside this workbook. The menu also "
+        "offers a run sheet, and a template of your own.",
     ),
     Button("help", "Help", "Show the help on these buttons and the LOTSCHED formulas."),
 )
+
+# The choices under Report: a label for each template of files.reports, and for the user's own.
+REPORTS = {"summary": "Management summary", "run-sheet": "Shop-floor run sheet"}
+OWN_REPORT = "From your own template..."
 
 
 class _Heading(NamedTuple):
@@ -63,7 +68,7 @@ _ERRORS: list[Sequence[str]] = [
 _CHECKS: list[Sequence[str]] = [
     ("`LOTSCHED_CHECK` starts with", "It means"),
     ("`OK`, and nothing else", "Every formula has an answer."),
-    ("`OK, but check this.`", "A figure looks like a slip. Results show the same warning."),
+    ("`OK, but check this.`", "A figure looks like a slip, or as if it had lost its format."),
     ("`OK for T*.`", "There is no plan, for the reason that follows."),
     ("Anything else", "The input is bad, or there is no T*."),
 ]
@@ -91,7 +96,8 @@ _RULES: list[Sequence[str]] = [
         "Number formats",
         "A cell shown as 2% or as 1:30 is read as it is shown, as Solve reads it. Changing a "
         "format alone recalculates nothing, and an array worked out inside the formula has no "
-        "formats, so pass the range itself.",
+        "formats, so pass the range itself. `LOTSCHED_CHECK` warns where an array's figures look "
+        "as if they had lost one.",
     ),
     (
         "Tables",
