@@ -89,6 +89,8 @@ def _as_cells(value: Given) -> Cells | None:
 def _fingerprint(cells: Cells) -> bytes:
     """A digest of the values and their types, since Python's own == takes TRUE for 1."""
     fields: Any = tuple(cells)
+    if len(cells.rows) == 1 and len(cells.rows[0]) == 1:
+        return marshal.dumps(fields, 2)  # short enough as it is, and it would crowd out the tables
     # Marshal's version 4 is twice as fast, but only version 2 ignores which objects are shared.
     quick = marshal.dumps(fields, 4)
     return _FINGERPRINTS.get(

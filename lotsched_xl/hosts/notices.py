@@ -8,6 +8,10 @@ from lotsched_xl.errors import InputError, LotschedError
 # VBA's message box shows about 1,024 characters.
 LONGEST_NOTICE = 1000
 
+INCOMPLETE_RESULTS = (
+    "The result sheets are incomplete, but no other sheet was touched. Press Solve again."
+)
+
 
 class Notice(NamedTuple):
     """A message for the user, and the cell to select, if there is one."""

@@ -1,4 +1,4 @@
-"""Which sheets of a workbook are ours to rewrite.
+"""Which sheets and charts of a workbook are ours to rewrite.
 
 A sheet is ours only if it has one of our titles and our signature. So a user's own "Results" is
 safe, and so is a result sheet that was renamed or copied to keep a scenario.
@@ -15,6 +15,11 @@ RESULT_SHEETS = ("Results", "Schedule", "Charts", "Sensitivity", "Bounds", "Iter
 SIGNATURE_ROW, SIGNATURE_COLUMN = 1, 0
 _SIGNATURE_START = "Written by lotsched."
 SIGNATURE = f"{_SIGNATURE_START} Solve rewrites this sheet, so keep your own work on another."
+
+# On our sheets, a chart is ours if its name starts so or, since other programs rename charts as
+# they save, if its gridlines have this unusual grey.
+CHART_NAME = "lotsched chart"
+GRID_COLOUR = "E3E5E6"
 
 _OUR_TITLE = re.compile(rf"({'|'.join(RESULT_SHEETS)})(?: \(lotsched(?: \d+)?\))?", re.IGNORECASE)
 

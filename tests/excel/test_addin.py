@@ -5,11 +5,10 @@ import importlib
 import re
 import warnings
 import zipfile
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import PurePosixPath, PureWindowsPath
 
 import pytest
 import pyvbaanalysis
-import xlwings
 from lxml import etree
 from pyopenvba import ExcelFile
 from pyopenvba.interpreter import Interpreter
@@ -42,7 +41,7 @@ def statements(code):
 
 def test_the_build_is_reproducible_and_valid(built, tmp_path):
     assert setup.build(tmp_path / "new folder").read_bytes() == built.read_bytes()
-    assert_valid(built, baseline=Path(xlwings.__file__).with_name("quickstart_addin_ribbon.xlam"))
+    assert_valid(built)
 
 
 def test_the_vba_reads_back_whole(built, modules):
@@ -75,6 +74,13 @@ def test_the_static_check_finds_nothing_in_our_code(built, is_mac):
         if not (is_mac and "AppleScriptTask" in each.message)
     ]
     assert faults == [("xlwings", "option-explicit-missing")]
+
+
+def test_no_compiler_constant_is_negated(modules):
+    # Office sets them to 1, not True, and Not 1 is -2. The checker and the interpreter miss this.
+    conditions = re.findall(r"#(?:Else)?If (.*) Then", "".join(modules.values()))
+    assert "Mac = 0" in conditions
+    assert [each for each in conditions if "Not " in each] == []
 
 
 def test_every_member_and_constant_is_in_excels_type_library(modules):

@@ -44,3 +44,10 @@ def test_a_protected_sheet_does_not_stop_the_opening(excel, stored):
     excel.run("Welcome", stored.api.target)
     assert stored.sheets[0].range("J2").formula.startswith("=_xludf.")
     assert excel.app.enable_events
+
+
+def test_a_formula_in_a_cell_formatted_as_text_is_not_typed_again(excel, stored):
+    cell = stored.sheets[0].range("J2")
+    cell.number_format = "@"
+    excel.run("Welcome", stored.api.target)
+    assert cell.api.HasFormula and cell.formula.startswith("=_xludf.")

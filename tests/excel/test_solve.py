@@ -164,6 +164,17 @@ def test_solving_again_rewrites_in_place(excel, plant):
     assert list(excel.charts(book.sheets["Charts"])) == ["My chart", *ours]
 
 
+def test_our_charts_are_replaced_after_another_program_has_renamed_them(excel, plant):
+    solve(excel)
+    sheet = plant.book.sheets["Charts"]
+    ours = list(excel.charts(sheet))
+    for number, name in enumerate(ours):
+        sheet.api.ChartObjects(name).Name = f"Object {number}"
+    excel.charts(sheet)["Object 0"]["Axes", 2]["MajorGridlines"]["Border"].settings["Color"] = 0
+    solve(excel)
+    assert list(excel.charts(sheet)) == ["Object 0", *ours]
+
+
 def test_a_users_own_sheet_and_names_are_left_alone(excel, plant):
     book = plant.book
     book.sheets.add("results").range("A1").value = "mine"

@@ -140,7 +140,7 @@ def _package_faults(book):
         if owner not in reached:
             yield f"{name} is an orphan"
         typed = name in overrides or name.rpartition(".")[2].lower() in extensions
-        if not typed and not name.startswith("customXml/"):
+        if not typed and not name.startswith(("customXml/", "customUI/")):
             yield f"{name} has no content type"
 
 

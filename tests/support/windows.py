@@ -51,7 +51,7 @@ def com_server():
         del sys.modules[name]
     atexit.unregister(engine.cleanup)
     xw.engines.add(xw.Engine(impl=engine.engine))
-    xw.func, xw.arg = xw.udfs.xlfunc, xw.udfs.xlarg
+    xw.func, xw.arg, xw.ret = xw.udfs.xlfunc, xw.udfs.xlarg, xw.udfs.xlret
     # Away from Windows the decorators do nothing, so anything decorated earlier is stale.
     for name in (UDFS, "lotsched_xl.hosts.excel.server"):
         sys.modules.pop(name, None)

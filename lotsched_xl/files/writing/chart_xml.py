@@ -7,9 +7,7 @@ from lotsched_xl.files.ooxml import STRICT, XML_DECLARATION, Dialect
 from lotsched_xl.files.writing.names import reference
 from lotsched_xl.files.xml_text import escape_label
 from lotsched_xl.tables.layout import FONT, Axis, Chart, Plain, Series, Sheet, Source
-
-# An unusual grey, by which our charts are known after another program has renamed them.
-GRID_COLOUR = "E3E5E6"
+from lotsched_xl.tables.ownership import GRID_COLOUR
 
 _TITLE_COLOUR, _TEXT_COLOUR, _AXIS_COLOUR, _FRAME_COLOUR = "262626", "404040", "8C8C8C", "D9D9D9"
 _X_AXIS_ID, _Y_AXIS_ID = 50010001, 50010002

@@ -7,13 +7,13 @@ from lxml import etree
 
 from lotsched_xl.files.ooxml import Dialect, Element, relationship_id
 from lotsched_xl.files.package import Package, Relationship
-from lotsched_xl.files.writing.chart_xml import GRID_COLOUR, chart_xml
+from lotsched_xl.files.writing.chart_xml import chart_xml
 from lotsched_xl.files.writing.file_type import OFFICE
 from lotsched_xl.files.writing.workbook import free_part
 from lotsched_xl.files.xml_text import escape_label
 from lotsched_xl.tables.layout import Chart, Sheet
+from lotsched_xl.tables.ownership import CHART_NAME, GRID_COLOUR
 
-_CHART_NAME = "lotsched chart"
 _EMUS_PER_PIXEL = 9525
 
 
@@ -81,7 +81,7 @@ def _remove_our_anchors(package: Package, drawing: str) -> list[Relationship]:
 def _is_ours(frame: Element, chart: bytes) -> bool:
     # Some programs rename every chart that they save, but all keep its colours.
     names = (shape.get("name", "") for shape in frame.iter("{*}cNvPr"))
-    is_named = any(name.startswith(_CHART_NAME) for name in names)
+    is_named = any(name.startswith(CHART_NAME) for name in names)
     return is_named or f'"{GRID_COLOUR}"'.encode() in chart.upper()
 
 
@@ -92,7 +92,7 @@ def _anchor(chart: Chart, number: int, shape_id: int, link_id: str, dialect: Dia
         f"<xdr:row>{chart.row}</xdr:row><xdr:rowOff>0</xdr:rowOff></xdr:from>"
         f'<xdr:ext cx="{chart.width * _EMUS_PER_PIXEL}" cy="{chart.height * _EMUS_PER_PIXEL}"/>'
         f'<xdr:graphicFrame macro=""><xdr:nvGraphicFramePr><xdr:cNvPr id="{shape_id}"'
-        f' name="{_CHART_NAME} {number}" descr="{escape_label(chart.title)}"/>'
+        f' name="{CHART_NAME} {number}" descr="{escape_label(chart.title)}"/>'
         "<xdr:cNvGraphicFramePr/></xdr:nvGraphicFramePr>"
         '<xdr:xfrm><a:off x="0" y="0"/><a:ext cx="0" cy="0"/></xdr:xfrm>'
         f'<a:graphic><a:graphicData uri="{dialect.chart}"><c:chart xmlns:c="{dialect.chart}"'

@@ -34,6 +34,7 @@ def addin_bytes(python: PurePath, dll_folder: PurePath) -> bytes:
     package.write(_PROJECT_PART, _renamed(package.read(_PROJECT_PART)))
     package.write("customUI/customUI.xml", sources.ribbon().encode())
     _retitle(package)
+    _tidy_workbook(package)
     return package.to_bytes()
 
 
@@ -78,6 +79,11 @@ def _retitle(package: Package) -> None:
     }
     for tag, text in properties.items():
         package.edit("docProps/core.xml").find(f"{{*}}{tag}").text = text
+
+
+def _tidy_workbook(package: Package) -> None:
+    """Drop the folder that xlwings' file was saved in, and two leftovers that break the schema."""
     workbook = package.edit(package.workbook_part)
-    for origin in workbook.findall("{*}AlternateContent"):
-        workbook.remove(origin)
+    for tag in ("AlternateContent", "definedNames", "extLst"):
+        for element in workbook.findall(f"{{*}}{tag}"):
+            workbook.remove(element)

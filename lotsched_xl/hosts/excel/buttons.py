@@ -17,7 +17,7 @@ from lotsched_xl.hosts.excel import machine
 from lotsched_xl.hosts.excel.reading import sheet_loaders
 from lotsched_xl.hosts.excel.requests import OpenBook, Survey, ask, disarm_xlwings
 from lotsched_xl.hosts.excel.writing import require_writable, write_sheets
-from lotsched_xl.hosts.notices import Notice, notice_of
+from lotsched_xl.hosts.notices import INCOMPLETE_RESULTS, Notice, notice_of
 from lotsched_xl.planning.plan import Progress
 from lotsched_xl.tables.cells import cell_address
 
@@ -58,10 +58,7 @@ def solve_book(book: OpenBook) -> None:
         try:
             write_sheets(book, survey, sheets)
         except Exception as error:
-            raise LotschedError(
-                "The result sheets are incomplete, but no other sheet was touched. Press Solve "
-                f"again.\n\n{error}"
-            ) from error
+            raise LotschedError(f"{INCOMPLETE_RESULTS}\n\n{error}") from error
 
 
 def new_workbook(app: xw.App) -> str:

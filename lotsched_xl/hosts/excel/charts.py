@@ -6,9 +6,7 @@ from lotsched_xl.hosts.excel.requests import OpenBook, address
 from lotsched_xl.hosts.notices import shortened
 from lotsched_xl.tables.cells import cell_address
 from lotsched_xl.tables.layout import Chart
-
-# Solve replaces the charts so named, here and in a file, and keeps the user's own.
-CHART_PREFIX = "lotsched chart"
+from lotsched_xl.tables.ownership import CHART_NAME, GRID_COLOUR
 
 _POINTS_PER_PIXEL = 0.75
 _LONGEST_LABEL = 120  # Excel takes 255 characters, and a quotation mark counts twice
@@ -21,7 +19,7 @@ _KINDS = {
 
 def draw_chart(book: OpenBook, title: str, number: int, chart: Chart) -> None:
     def ask(request: str, *details: str | float) -> None:
-        book.ask(request, title, f"{CHART_PREFIX} {number}", *details)
+        book.ask(request, title, f"{CHART_NAME} {number}", *details)
 
     size = (chart.width * _POINTS_PER_PIXEL, chart.height * _POINTS_PER_PIXEL)
     ask("chart", _KINDS[chart.kind], cell_address(chart.row, chart.column), *size, chart.title)
@@ -37,7 +35,14 @@ def draw_chart(book: OpenBook, title: str, number: int, chart: Chart) -> None:
         )
     for side, axis in ((AxisType.xlCategory, chart.x_axis), (AxisType.xlValue, chart.y_axis)):
         ends = ("" if end is None else float(end) for end in (axis.low, axis.high))
-        ask("axis", side, _heading(axis.title), axis.number_format, *ends)
+        ask(
+            "axis",
+            side,
+            _heading(axis.title),
+            axis.number_format,
+            *ends,
+            colour_number(GRID_COLOUR),
+        )
     unlisted = [
         str(place)
         for place, series in enumerate(chart.series, 1)

@@ -11,7 +11,7 @@ from xml.sax.saxutils import quoteattr
 
 from lotsched_xl.errors import LotschedError
 from lotsched_xl.hosts.formula_table import FORMULAS, Formula
-from lotsched_xl.hosts.manual import BUTTONS, Button
+from lotsched_xl.hosts.manual import BUTTONS, OWN_REPORT, REPORTS, Button
 
 PROJECT = "lotsched"
 ADDIN_FILE = f"{PROJECT}.xlam"
@@ -27,11 +27,7 @@ _PICTURES = {
     "report": "CreateReport",
     "help": "Help",
 }
-# The choices under the Report button: a label, and a template of files.reports.
-_REPORTS = {
-    "Summary": ("Management summary", "summary"),
-    "RunSheet": ("Shop-floor run sheet", "run-sheet"),
-}
+_REPORTS = {template.title().replace("-", ""): template for template in REPORTS}
 
 
 def modules(xlwings_source: str, python: PurePath, dll_folder: PurePath) -> dict[str, str]:
@@ -129,12 +125,12 @@ def _help() -> str:
             f"        ArgumentDescriptions:=Array({helps})\n"
         )
     body = "".join(calls)
-    return f"{_PRIVATE}\nPublic Sub DescribeFormulas()\n#If Not Mac Then\n{body}#End If\nEnd Sub\n"
+    return f"{_PRIVATE}\nPublic Sub DescribeFormulas()\n#If Mac = 0 Then\n{body}#End If\nEnd Sub\n"
 
 
 def _callbacks() -> str:
     presses = {each.action.capitalize(): (each.action, "") for each in BUTTONS}
-    presses |= {name: ("report", template) for name, (_, template) in _REPORTS.items()}
+    presses |= {name: ("report", template) for name, template in _REPORTS.items()}
     return _PRIVATE + "".join(
         f"\nPublic Sub Lotsched{name}Pressed(ByVal control As IRibbonControl)\n"
         f'    LotschedPress "{action}", "{template}"\nEnd Sub\n'
@@ -147,8 +143,8 @@ def _control(button: Button) -> str:
     more = f' imageMso="{_PICTURES[button.action]}" supertip={quoteattr(button.tip)}'
     if button.action != "report":
         return _button(f"Lotsched{name}Pressed", button.label, f' size="large"{more}')
-    choices = [_button(f"Lotsched{key}Pressed", label) for key, (label, _) in _REPORTS.items()]
-    choices.append(_button("LotschedReportFromTemplate", "From your own template..."))
+    choices = [_button(f"Lotsched{key}Pressed", REPORTS[each]) for key, each in _REPORTS.items()]
+    choices.append(_button("LotschedReportFromTemplate", OWN_REPORT))
     return (
         '<splitButton id="LotschedReports" size="large">'
         f"{_button(f'Lotsched{name}Pressed', button.label, more)}"

@@ -9,11 +9,18 @@ from lotsched_xl.errors import LotschedError
 from lotsched_xl.files.writing.names import reference
 from lotsched_xl.hosts.defined_names import names_to_define
 from lotsched_xl.hosts.excel import machine
-from lotsched_xl.hosts.excel.charts import CHART_PREFIX, colour_number, draw_chart
+from lotsched_xl.hosts.excel.charts import colour_number, draw_chart
 from lotsched_xl.hosts.excel.requests import OpenBook, Survey, address
 from lotsched_xl.tables.cells import Area, cell_address
 from lotsched_xl.tables.layout import FONT, Cell, Plain, Sheet, Style
-from lotsched_xl.tables.ownership import SIGNATURE, SIGNATURE_COLUMN, SIGNATURE_ROW, is_signature
+from lotsched_xl.tables.ownership import (
+    CHART_NAME,
+    GRID_COLOUR,
+    SIGNATURE,
+    SIGNATURE_COLUMN,
+    SIGNATURE_ROW,
+    is_signature,
+)
 
 _LONGEST_CELL_TEXT = 32_766
 _MOST_CELLS_IN_AN_APPLE_EVENT = 100_000  # as in xlwings
@@ -59,7 +66,7 @@ def write_sheets(book: OpenBook, survey: Survey, sheets: Sequence[Sheet]) -> Non
     for sheet in sheets:
         if sheet.title not in existing:
             book.ask("add", sheet.title)
-        book.ask("clear", sheet.title, signed, SIGNATURE, CHART_PREFIX)
+        book.ask("clear", sheet.title, signed, SIGNATURE, CHART_NAME, colour_number(GRID_COLOUR))
     ours = {tab.title for tab in survey.sheets if is_signature(tab.mark)}
     for name, source in names_to_define(survey.names, sheets, ours).items():
         book.ask("name", "", name, f"={reference(*source)}" if source else "=#N/A")

@@ -3,8 +3,7 @@
 Option Explicit
 Option Private Module
 
-' As in the charts that are written to a file: E3E5E6 and 404040.
-Private Const GRID_COLOUR As Long = 15132131
+' As in the charts that are written to a file: 404040.
 Private Const TEXT_COLOUR As Long = 4210752
 
 Public Sub AddChart(ByVal sheet As Worksheet, ByVal chartName As String, ByVal kind As Long, _
@@ -43,7 +42,8 @@ End Sub
 
 ' An end that is not a number is left to Excel.
 Public Sub SetAxis(ByVal sheet As Worksheet, ByVal chartName As String, ByVal side As Long, _
-        ByVal title As String, ByVal code As String, ByVal low As Variant, ByVal high As Variant)
+        ByVal title As String, ByVal code As String, ByVal low As Variant, ByVal high As Variant, _
+        ByVal gridColour As Long)
     Dim drawn As Chart, ruler As Axis
     Set drawn = sheet.ChartObjects(chartName).Chart
     Set ruler = drawn.Axes(side)
@@ -65,7 +65,7 @@ Public Sub SetAxis(ByVal sheet As Worksheet, ByVal chartName As String, ByVal si
     End If
     If Not HasBars(drawn) Then ruler.TickLabelPosition = xlTickLabelPositionLow
     ruler.HasMajorGridlines = True
-    ruler.MajorGridlines.Border.Color = GRID_COLOUR
+    ruler.MajorGridlines.Border.Color = gridColour
     ruler.TickLabels.NumberFormatLocal = InLocalForm(sheet.Range("A2"), code)
     If VarType(low) <> vbString Then ruler.MinimumScale = low
     If VarType(high) <> vbString Then ruler.MaximumScale = high
@@ -93,6 +93,16 @@ Public Sub LabelChart(ByVal sheet As Worksheet, ByVal chartName As String, ByVal
         drawn.Legend.LegendEntries(CLng(place)).Delete
     Next place
 End Sub
+
+' Known by its name or, after another program has renamed it, by the colour of its gridlines.
+Public Function IsOurChart(ByVal holder As ChartObject, ByVal prefix As String, _
+        ByVal gridColour As Long) As Boolean
+    IsOurChart = InStr(holder.Name, prefix) = 1
+    If IsOurChart Then Exit Function
+    On Error GoTo HasNoGridlines
+    IsOurChart = holder.Chart.Axes(xlValue).MajorGridlines.Border.Color = gridColour
+HasNoGridlines:
+End Function
 
 Private Sub PaintBars(ByVal plotted As Series, ByVal colour As Long)
     plotted.InvertIfNegative = False

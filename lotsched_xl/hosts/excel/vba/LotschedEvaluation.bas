@@ -68,7 +68,7 @@ End Function
 
 ' The wizard calls a formula on each key. xlwings tests the toolbar alone, but that is also
 ' disabled while a workbook opens, so the wizard's window must be there too.
-#If Not Mac Then
+#If Mac = 0 Then
 Private Function IsInFunctionWizard() As Boolean
     On Error GoTo Unknown
     If Application.CommandBars("Standard").Controls(1).Enabled Then Exit Function

@@ -5,13 +5,14 @@ Option Private Module
 Private hasOfferedHelp As Boolean
 
 Public Sub Welcome(ByVal book As Workbook)
-#If Not Mac Then
+#If Mac = 0 Then
     Dim sheet As Worksheet, wasSaved As Boolean, hadEvents As Boolean, isLinked As Boolean
+    ' Nothing here may stop a workbook from opening, as when it is just leaving Protected View.
+    On Error GoTo NotReady
     If book.IsAddin Then Exit Sub
     wasSaved = book.Saved
     hadEvents = Application.EnableEvents
     Application.EnableEvents = False
-    ' Nothing here may stop a workbook from opening.
     On Error Resume Next
     isLinked = Relinked(book)
     For Each sheet In book.Worksheets
@@ -19,12 +20,13 @@ Public Sub Welcome(ByVal book As Workbook)
     Next sheet
     book.Saved = wasSaved
     Application.EnableEvents = hadEvents
+NotReady:
 #End If
 End Sub
 
 ' Excel takes help only while a workbook is open, and may refuse it for a hidden add-in.
 Public Sub OfferHelp()
-#If Not Mac Then
+#If Mac = 0 Then
     Dim shown As Workbook, wasUpdating As Boolean
     If hasOfferedHelp Or Application.ActiveWorkbook Is Nothing Then Exit Sub
     hasOfferedHelp = True
@@ -80,6 +82,8 @@ End Sub
 
 Private Sub EnterCellAgain(ByVal cell As Object)
     On Error Resume Next
+    ' In a cell that has since been formatted as text, the formula would become text.
+    If cell.NumberFormat = "@" Then Exit Sub
     If cell.HasArray Then
         If cell.Address = cell.CurrentArray.Cells(1, 1).Address Then
             cell.CurrentArray.FormulaArray = Bare(cell.FormulaArray)

@@ -32,7 +32,7 @@ End Function
 
 Private Sub ChangeSheet(ByVal request As String, ByVal sheet As Worksheet, ByRef d As Variant)
     Select Case request
-        Case "clear": ClearSheet sheet, d(0), d(1), d(2)
+        Case "clear": ClearSheet sheet, d(0), d(1), d(2), d(3)
         Case "size": SizeCells sheet, d(0), d(1)
         Case "merge": MergeAreas sheet, d(0)
         Case "style"
@@ -41,7 +41,7 @@ Private Sub ChangeSheet(ByVal request As String, ByVal sheet As Worksheet, ByRef
         Case "print": SetPrinting sheet, d(0), d(1), d(2)
         Case "chart": AddChart sheet, d(0), d(1), d(2), d(3), d(4), d(5)
         Case "series": AddSeries sheet, d(0), d(1), d(2), d(3), d(4), d(5), d(6)
-        Case "axis": SetAxis sheet, d(0), d(1), d(2), d(3), d(4), d(5)
+        Case "axis": SetAxis sheet, d(0), d(1), d(2), d(3), d(4), d(5), d(6)
         Case "label": LabelChart sheet, d(0), d(1), d(2), d(3)
         Case "select": SelectCell sheet, d(0)
         Case "enter": Enter sheet.Range(CStr(d(0))), d(1)

@@ -12,7 +12,7 @@ End Sub
 ' The sheet itself stays, so formulas that point at it survive, as do the user's own drawings.
 ' It is signed at once, so that it is still known as ours if Solve gets no further.
 Public Sub ClearSheet(ByVal sheet As Worksheet, ByVal signed As String, _
-        ByVal signature As String, ByVal chartPrefix As String)
+        ByVal signature As String, ByVal chartPrefix As String, ByVal gridColour As Long)
     Dim place As Long
     ' Selecting it also ends any grouping of sheets, under which no chart can be added.
     SelectCell sheet, "A1"
@@ -27,7 +27,7 @@ Public Sub ClearSheet(ByVal sheet As Worksheet, ByVal signed As String, _
     sheet.Range(signed).Value2 = signature
     sheet.Cells.ClearFormats
     For place = sheet.ChartObjects.Count To 1 Step -1
-        If InStr(sheet.ChartObjects(place).Name, chartPrefix) = 1 Then
+        If IsOurChart(sheet.ChartObjects(place), chartPrefix, gridColour) Then
             sheet.ChartObjects(place).Delete
         End If
     Next place

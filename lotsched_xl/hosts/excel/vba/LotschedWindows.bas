@@ -2,7 +2,7 @@
 Option Explicit
 Option Private Module
 
-#If Not Mac Then
+#If Mac = 0 Then
 Private Declare PtrSafe Function FindWindowExA Lib "user32" (ByVal parent As LongPtr, _
     ByVal after As LongPtr, ByVal className As String, ByVal title As String) As LongPtr
 
