@@ -9,8 +9,13 @@ def machine(soffice, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def shared_office(soffice, tmp_path_factory):
-    with Machine(soffice, tmp_path_factory.mktemp("calc")).install().start() as office:
+def shared_machine(soffice, tmp_path_factory):
+    return Machine(soffice, tmp_path_factory.mktemp("calc")).install()
+
+
+@pytest.fixture(scope="session")
+def shared_office(shared_machine):
+    with shared_machine.start() as office:
         yield office
 
 

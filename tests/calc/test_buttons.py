@@ -169,6 +169,46 @@ def test_what_cannot_be_written_is_refused_whole(office, tmp_path, obstacle):
     assert contents(document) == before
 
 
+# Run as a worker starts: it describes one sheet with a colour that cannot be drawn.
+SPOIL_A_SHEET = """
+from lotsched_xl.hosts import actions
+from lotsched_xl.tables.layout import Style
+
+def solve_sheets(*arguments, real=actions.solve_sheets):
+    sheets = real(*arguments)
+    cells = sheets[2].cells
+    cells[0] = cells[0]._replace(style=Style(colour="no colour"))
+    return sheets
+
+actions.solve_sheets = solve_sheets
+"""
+
+
+def test_a_failure_halfway_leaves_no_old_figure_and_is_mended(shared_machine, office, opened):
+    document = opened(Items=PAPER, Mine=[["=LS_TSTAR"]])
+    office.press(document, "solve")
+    without_decay, answers = case("no-decay")
+    document.Sheets["Items"]["A1:H4"].DataArray = without_decay
+    before, _ = contents(document)
+    spoiler = shared_machine.packages / "sitecustomize.py"
+    spoiler.write_text(SPOIL_A_SHEET)
+    try:
+        message = office.press(document, "solve")
+    finally:
+        spoiler.unlink()
+    assert "incomplete" in message and "no colour" in message
+    after, _ = contents(document)
+    assert after["Items"] == before["Items"]
+    assert not any(isinstance(x, float) for row in after["Iterations"][0] for x in row)
+    assert document.isAutomaticCalculationEnabled() and document.IsUndoEnabled
+    assert not document.hasControllersLocked() and not document.isActionLocked()
+    assert document.CurrentController.Frame.ContainerWindow.isEnabled()
+
+    assert office.press(document, "solve") == ""
+    assert list(contents(document)[0]) == list(before)
+    assert document.Sheets["Mine"]["A1"].Value == approx(answers["economic"]["cycle"], rel=1e-12)
+
+
 def test_charts_plot_the_new_results_after_saving_and_opening(office, opened, tmp_path):
     document = opened(Items=PAPER)
     office.press(document, "solve")
@@ -217,6 +257,21 @@ def test_report_is_written_beside_the_workbook_and_opened(office, opened, tmp_pa
     report = tmp_path / "plant report.xlsx"
     assert report.as_uri() in [each.URL for each in office.desktop.Components]
     assert_valid(report)
+
+
+def test_report_offers_the_run_sheet(office, opened, tmp_path):
+    assert office.press(opened(Items=PLANT), "report?run-sheet") == ""
+    assert (
+        "run sheet" in openpyxl.load_workbook(tmp_path / "plant report.xlsx").active.title.lower()
+    )
+
+
+def test_a_report_from_the_users_own_template(office, opened, tmp_path):
+    document = opened(Items=PAPER)
+    template = write_workbook(tmp_path / "Zoë's #1 form.xlsx", Mine=[["{{ economic.cycle }}"]])
+    assert office.press(document, f"report?{template.as_uri()}") == ""
+    assert openpyxl.load_workbook(tmp_path / "plant report.xlsx")["Mine"]["A1"].value == T_STAR
+    assert "gone.xlsx" in office.press(document, f"report?{(tmp_path / 'gone.xlsx').as_uri()}")
 
 
 def test_a_german_libreoffice_with_excels_formula_syntax(machine, tmp_path):

@@ -123,6 +123,44 @@ def test_a_zero_is_not_taken_for_an_empty_place(calculate):
     assert calculate(*calls, Items=PAPER, Settings=HOURS) == [VALUE, VALUE]
 
 
+@pytest.mark.parametrize("zero", ["0", "1-1", "Items!Z9*2", "N(IF(1,,1))", "Nought"])
+@pytest.mark.parametrize("is_typed", [False, True])
+def test_a_zero_is_told_from_another_formulas_empty_place(opened, zero, is_typed):
+    calls = [f"=LOTSCHED_TC(Items!A1:H4,{x},Settings!A1:B1)" for x in ("", " ", zero)]
+    calls.append(f"=IFERROR({calls[2][1:]},{calls[0][1:]}+1)-1")
+    document = opened(Work=[[x] for x in calls if not is_typed], Items=PAPER, Settings=HOURS)
+    sheet = document.Sheets[0]
+    document.NamedRanges.addNewByName("Nought", "0", sheet["A1"].CellAddress, 0)
+    for row, call in enumerate(calls):
+        if is_typed or "Nought" in call:
+            sheet[row, 0].Formula = call.replace("!", ".").replace(",", ";")
+    wait_until(lambda: '""' in sheet["A4"].Formula)
+    document.calculateAll()
+    assert [shown(sheet[row, 0]) for row in range(4)] == [COST, COST, VALUE, COST]
+
+
+def test_a_zero_is_told_from_an_empty_place_on_a_protected_sheet(office, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "protected.xlsx") as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate(PAPER):
+            sheet.write_row(row, 0, cells)
+        sheet.write_formula("J1", "=LOTSCHED_TC(A1:H4,,Y1:Z1)", None, "")
+        sheet.write_formula("J2", "=LOTSCHED_TC(A1:H4,0,Y1:Z1)", None, "")
+        sheet.protect()
+    document = office.open(tmp_path / "protected.xlsx")
+    assert [shown(document.Sheets[0][place]) for place in ("J1", "J2")] == [COST, VALUE]
+    assert not document.isModified()
+
+
+def test_an_empty_place_stays_empty_where_nothing_can_be_taken_for_it(office, opened, tmp_path):
+    calls = [f"=LOTSCHED_TC(Items!A1:H4,{x},Settings!A1:B1)" for x in ("", "0.5", "Items!B2")]
+    calls += ["=LOTSCHED_TC(Items!A1:H4,0)+IF(1,,1)", "=LOTSCHED_LOAD(Items!A1:H4,0,Items!Y1:Z1)"]
+    document = opened(Work=[[call] for call in calls], Items=PAPER, Settings=HOURS)
+    saved = openpyxl.load_workbook(office.save(document, tmp_path / "saved.xlsx"))
+    assert [call for (call,) in saved["Work"].values] == calls
+    assert [shown(document.Sheets[0][row, 0]) for row in (0, 3, 4)] == [COST, VALUE, VALUE]
+
+
 def test_errors_are_true_errors(calculate):
     endless, _ = case("no-optimum")
     assert calculate(

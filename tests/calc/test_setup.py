@@ -1,12 +1,17 @@
 """Building, installing, the doctor and uninstalling, as root or as whoever runs the tests."""
 
 import ast
+import os
 import sys
 import zipfile
+from pathlib import Path
+from subprocess import CompletedProcess
 
 import openpyxl
+import pytest
 from pytest import approx
 
+from lotsched_xl.errors import LotschedError
 from lotsched_xl.hosts.calc import setup
 from lotsched_xl.hosts.formula_table import BY_NAME
 from tests.support.calc import case, write_workbook
@@ -33,7 +38,10 @@ def traces(machine):
     return [x for x in files if "otsched" in x.name or x.name == "uno.py"] + macros
 
 
-def test_the_extension_is_the_same_each_time_and_its_code_suits_any_libreoffice(tmp_path):
+def test_the_extension_is_the_same_each_time_and_its_code_suits_any_libreoffice(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(setup, "add_links", lambda: None)  # they would be outside tmp_path
     path = setup.build(tmp_path)
     first = path.read_bytes()
     assert setup.build(tmp_path).read_bytes() == first and path.name == "lotsched.oxt"
@@ -62,6 +70,27 @@ def test_install_doctor_and_uninstall(machine):
     assert traces(machine) == []
     assert converted(machine) == "#NAME?"
     assert "was not installed" in machine.addin("uninstall").stdout
+
+
+def test_a_built_extension_can_be_added_by_hand_while_our_python_is_active(machine):
+    assert machine.addin("build", "--out", machine.folder).returncode == 0
+    unopkg = Path(machine.soffice).resolve().with_name("unopkg")
+    scope = ["--shared"] if os.geteuid() == 0 else []
+    added = machine.run(unopkg, "add", *scope, machine.folder / "lotsched.oxt")
+    assert added.returncode == 0, added.stderr
+    assert converted(machine) == approx(PAPER_ANSWERS["economic"]["cycle"], rel=1e-12)
+
+
+def test_install_tries_again_after_a_crash_but_not_after_a_refusal(monkeypatch):
+    def unopkg(command, *_arguments):
+        return CompletedProcess([], next(endings) if command == "add" else 0, "No room.")
+
+    monkeypatch.setattr(setup, "add_links", lambda: None)
+    monkeypatch.setattr(setup, "_unopkg", unopkg)
+    endings = iter([139, -11, 0, 1, 0])
+    assert "Installed" in setup.install()[0]
+    with pytest.raises(LotschedError, match="No room"):
+        setup.install()
 
 
 def test_the_users_macros_outlast_a_crash_and_uninstalling(machine):

@@ -41,7 +41,8 @@ def test_compare_prints_a_row_for_each_size(capsys):
     assert "from seed 7" in run(capsys, "compare", "--seed", 7)[1]
 
 
-def test_addin_build_writes_both_add_ins(capsys, tmp_path):
+def test_addin_build_writes_both_add_ins(capsys, tmp_path, monkeypatch):
+    monkeypatch.setattr("lotsched_xl.hosts.calc.setup.add_links", lambda: None)  # outside tmp_path
     assert run(capsys, "addin", "build", "--out", tmp_path / "new folder")[0] == 0
     written = {path.name for path in (tmp_path / "new folder").iterdir()}
     assert written >= {"lotsched.xlam", "lotsched.oxt"}

@@ -33,9 +33,9 @@ class Machine:
         self.soffice, self.folder = soffice, folder
         self.venv = folder / "Zoë's python"
         venv.create(self.venv, symlinks=True)
-        (packages,) = self.venv.glob("lib/*/site-packages")
+        (self.packages,) = self.venv.glob("lib/*/site-packages")
         ours = [str(ROOT), *(path for path in sys.path if path.endswith("-packages"))]
-        (packages / "tested.pth").write_text("\n".join(ours))
+        (self.packages / "tested.pth").write_text("\n".join(ours))
         for name in ("home", "shared", "temp"):
             (folder / name).mkdir()
         self.environment = os.environ | {
@@ -51,8 +51,8 @@ class Machine:
             command, env=self.environment, capture_output=True, text=True, timeout=300
         )
 
-    def addin(self, action):
-        command = "-m", "lotsched_xl", "addin", action, "--host", "calc"
+    def addin(self, action, *more):
+        command = "-m", "lotsched_xl", "addin", action, "--host", "calc", *more
         return self.run(self.venv / "bin" / "python", *command)
 
     def install(self):

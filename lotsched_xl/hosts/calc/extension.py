@@ -8,14 +8,20 @@ import zipfile
 from importlib import resources
 
 from lotsched_xl import __version__
-from lotsched_xl.files.writing.chart_xml import GRID_COLOUR
 from lotsched_xl.hosts.calc.basic import MODULE, basic_module
 from lotsched_xl.hosts.calc.registry import configuration, parameter_name
 from lotsched_xl.hosts.formula_table import FORMULAS, Formula
 from lotsched_xl.hosts.manual import BUTTONS
+from lotsched_xl.hosts.notices import INCOMPLETE_RESULTS
 from lotsched_xl.hosts.ranges import ERROR_CODES
 from lotsched_xl.tables.layout import FONT
-from lotsched_xl.tables.ownership import SIGNATURE, SIGNATURE_COLUMN, SIGNATURE_ROW
+from lotsched_xl.tables.ownership import (
+    CHART_NAME,
+    GRID_COLOUR,
+    SIGNATURE,
+    SIGNATURE_COLUMN,
+    SIGNATURE_ROW,
+)
 
 IDENTIFIER = "lotsched"
 
@@ -71,14 +77,22 @@ def _built() -> dict[str, object]:
         "service": _SERVICE,
         "interface": "lotsched.XFormulas",
         "formulas": {
-            each.name: {"spills": each.spills, "optional": [x.optional for x in each.arguments]}
+            each.name: {
+                "spills": each.spills,
+                "optional": [x.optional for x in each.arguments],
+                "optional_values": [
+                    place for place, x in enumerate(each.arguments) if x.optional and not x.is_table
+                ],
+            }
             for each in FORMULAS
         },
         "module": MODULE,
         "basic": basic_module(_SERVICE),
         "actions": [button.action for button in BUTTONS],
+        "incomplete": INCOMPLETE_RESULTS,
         "errors": ERROR_CODES,
         "font": FONT,
+        "chart_name": CHART_NAME,
         "grid_colour": GRID_COLOUR,
         "signature": SIGNATURE,
         "signature_cell": [SIGNATURE_COLUMN, SIGNATURE_ROW],

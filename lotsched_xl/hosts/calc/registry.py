@@ -1,11 +1,11 @@
 """The extension's entries in LibreOffice's configuration: help, menu, toolbar and start-up."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeAlias
 from xml.sax.saxutils import escape, quoteattr
 
 from lotsched_xl.hosts.formula_table import FORMULAS, Argument, Formula
-from lotsched_xl.hosts.manual import BUTTONS
+from lotsched_xl.hosts.manual import BUTTONS, OWN_REPORT, REPORTS
 
 _CALC = "com.sun.star.sheet.SpreadsheetDocument"
 _OURS = "lotsched"
@@ -53,19 +53,27 @@ def _function(formula: Formula) -> Node:
 
 
 def _menu_and_toolbar() -> Node:
-    items: Node = {
-        f"+{place}": {
-            "URL": f"{_OURS}:{button.action}",
-            "Title": button.label,
-            "Target": "_self",
-            "Context": _CALC,
-        }
-        for place, button in enumerate(BUTTONS)
+    buttons = {each.action: _item(each.label, each.action) for each in BUTTONS}
+    reports = [_item(label, f"report?{template}") for template, label in REPORTS.items()]
+    reports.append(_item(OWN_REPORT, "report?choose"))
+    choices: Node = {
+        "Title": buttons["report"]["Title"],
+        "Context": _CALC,
+        "Submenu": _listed(reports),
     }
+    menu = _listed((buttons | {"report": choices}).values())
     return {
-        "OfficeMenuBar": {f"+{_OURS}": {"Title": _OURS, "Context": _CALC, "Submenu": items}},
-        "OfficeToolBar": {f"+{_OURS}": items},
+        "OfficeMenuBar": {f"+{_OURS}": {"Title": _OURS, "Context": _CALC, "Submenu": menu}},
+        "OfficeToolBar": {f"+{_OURS}": _listed(buttons.values())},
     }
+
+
+def _item(label: str, command: str) -> Node:
+    return {"URL": f"{_OURS}:{command}", "Title": label, "Target": "_self", "Context": _CALC}
+
+
+def _listed(items: Iterable[Node]) -> Node:
+    return {f"+{place}": item for place, item in enumerate(items)}
 
 
 def _document(component: str, root: Node) -> str:

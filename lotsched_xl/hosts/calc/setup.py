@@ -20,6 +20,7 @@ from lotsched_xl.hosts.calc.uno_links import add_links, remove_links
 from lotsched_xl.hosts.checks import Check
 
 _FILE = "lotsched.oxt"
+_MOST_TRIES = 3
 _INSTALL = 'Run "lotsched addin install".'
 _NEEDS_PYTHON = (
     "On Linux, LibreOffice's support for Python is a package of its own: python3-uno on Debian "
@@ -34,17 +35,21 @@ def is_available() -> bool:
 def build(out_dir: Path) -> Path:
     path = out_dir / _FILE
     save_atomically(path, extension_bytes())
+    add_links()  # also for those who add the extension by hand
     return path
 
 
 def install() -> list[str]:
     with tempfile.TemporaryDirectory(prefix="lotsched-") as folder:
-        result = _unopkg("add", "--force", str(build(Path(folder))))
+        extension = build(Path(folder))
+        for _ in range(_MOST_TRIES):
+            result = _unopkg("add", "--force", str(extension))
+            if result.returncode in (0, 1):  # any other is a crash, as it has now and then
+                break
     if result.returncode:
         # A failed registration would stay in the list of extensions, half working.
         _unopkg("remove", IDENTIFIER)
         raise LotschedError(f"LibreOffice did not take the extension. {_trouble(result)}")
-    add_links()
     whom = "every user of this machine" if _is_root() else "you"
     return [
         f"Installed the LibreOffice Calc extension for {whom}. It runs {sys.executable}.",
@@ -58,7 +63,7 @@ def uninstall() -> list[str]:
     if _is_installed(shared=_is_root()):
         result = _unopkg("remove", IDENTIFIER)
         # Besides making sure, asking again has LibreOffice delete the files that it set aside.
-        if result.returncode or _is_installed(shared=_is_root()):
+        if _is_installed(shared=_is_root()):
             raise LotschedError(f"LibreOffice did not remove the extension. {_trouble(result)}")
         lines = ["Removed the LibreOffice Calc extension. If LibreOffice is open, restart it."]
     # LibreOffice would keep these working copies until its next start.

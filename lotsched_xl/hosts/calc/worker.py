@@ -110,7 +110,8 @@ def _new(_office: Office, _request: Message) -> Message:
 
 def _report(office: Office, request: Message) -> Message:
     workbook = Path(request["path"]) if request["path"] else None
-    report = actions.create_report(_loaders(office, request), workbook, progress=office.tell)
+    template = Path(request["template"]) if request["template"] else None
+    report = actions.create_report(_loaders(office, request), workbook, template, office.tell)
     return {"open": str(report), "is_template": False}
 
 

@@ -20,7 +20,7 @@ from .drawing import define_names, draw_sheets
 from .editing import held_still
 from .link import Worker, WorkerError
 from .reading import read_sheet
-from .window import CancelledError, Waiting, command, set_views, show
+from .window import CancelledError, Waiting, choose_template, command, set_views, show
 
 if TYPE_CHECKING:
     from lotsched_xl.hosts.notices import Notice
@@ -43,7 +43,7 @@ class Buttons(unohelper.Base, XInitialization, XDispatchProvider, XNotifyingDisp
         self._frame = arguments[0]
 
     def queryDispatch(self, url: Uno, _target: str, _flags: int) -> Buttons | None:
-        return self if url.Path in BUILT["actions"] else None
+        return self if _parts(url)[0] in BUILT["actions"] else None
 
     def queryDispatches(self, requests: Sequence[Uno]) -> tuple[Buttons | None, ...]:
         return tuple(self.queryDispatch(each.FeatureURL, "", 0) for each in requests)
@@ -58,7 +58,7 @@ class Buttons(unohelper.Base, XInitialization, XDispatchProvider, XNotifyingDisp
         self.dispatchWithNotification(url, arguments, None)
 
     def dispatchWithNotification(self, url: Uno, _arguments: Sequence[Uno], listener: Uno) -> None:
-        notice = press(self._frame, url.Path)
+        notice = press(self._frame, *_parts(url))
         if notice is not None:
             show(self._frame, notice)
         if listener is not None:
@@ -67,17 +67,25 @@ class Buttons(unohelper.Base, XInitialization, XDispatchProvider, XNotifyingDisp
             listener.dispatchFinished(struct("frame.DispatchResultEvent", self, state, result))
 
 
-def press(frame: Uno, action: str) -> Notice | None:
+def _parts(url: Uno) -> tuple[str, str]:
+    """The action and the template of "lotsched:report?run-sheet", which may be a file's URL."""
+    action, _, template = url.Complete.partition(":")[2].partition("?")
+    return action, template
+
+
+def press(frame: Uno, action: str, template: str = "") -> Notice | None:
     """Do a button's work. Returns what the user should be told."""
     document = frame.getController().getModel()
     if not is_spreadsheet(document):
         return _refusal("Open a spreadsheet first.")
     try:
         command(frame, "AcceptFormula")  # what is still being typed counts too
+        if template == "choose":
+            template = choose_template()
         if not document.isAutomaticCalculationEnabled():
             document.calculate()  # an input that is a formula may be out of date
         with Waiting(frame) as waiting:
-            answer = _ask(document, action, waiting)
+            answer = _ask(document, action, template, waiting)
             if hasattr(answer, "sheets"):
                 waiting.forbid_cancelling()
                 _write_results(document, answer, waiting)
@@ -101,12 +109,13 @@ def _logged(error: Exception) -> str:
     return f"{type(error).__name__}: {said}"
 
 
-def _ask(document: Uno, action: str, waiting: Waiting) -> Any:
+def _ask(document: Uno, action: str, template: str, waiting: Waiting) -> Any:
     """A button has a worker to itself, so formulas go on meanwhile and Cancel can end it."""
     sheets, url = document.getSheets(), document.getURL()
     request = {
         "action": action,
         "path": uno.fileUrlToSystemPath(url) if url.startswith("file:") else None,
+        "template": uno.fileUrlToSystemPath(template) if template.startswith("file:") else template,
         "signatures": {
             sheet.getName(): sheet.getCellByPosition(*BUILT["signature_cell"]).getString()
             for sheet in sheets
@@ -134,10 +143,7 @@ def _write_results(document: Uno, answer: Any, waiting: Waiting) -> None:
             draw_sheets(document, answer.sheets, waiting.tell)
             define_names(document, vars(answer.names))
         except Exception as error:
-            raise RefusedError(
-                "The result sheets are incomplete, but no other sheet was touched. Press Solve "
-                f"again.\n\n{_logged(error)}"
-            ) from error
+            raise RefusedError(f"{BUILT['incomplete']}\n\n{_logged(error)}") from error
 
 
 def _check_writable(document: Uno, titles: Sequence[str]) -> None:

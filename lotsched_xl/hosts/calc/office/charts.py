@@ -13,10 +13,8 @@ from .looks import PIXEL, POINT, font, format_key
 if TYPE_CHECKING:
     from lotsched_xl.tables.layout import Axis, Chart, Series, Source
 
-_NAME = "lotsched chart"
+_NAME, _GRID_COLOUR = BUILT["chart_name"], int(BUILT["grid_colour"], 16)
 _TITLE_COLOUR, _TEXT_COLOUR, _AXIS_COLOUR, _FRAME_COLOUR = "262626", "404040", 0x8C8C8C, 0xD9D9D9
-# By this unusual grey our charts are known after another program has renamed them.
-_GRID_COLOUR = int(BUILT["grid_colour"], 16)
 _CIRCLE = 8
 _BAR_GAP_PERCENT = 45
 

@@ -15,7 +15,8 @@ from com.sun.star.sheet.CellFlags import DATETIME, VALUE
 from . import routes
 from .common import BUILT, Uno
 from .link import LastingWorker, WorkerError
-from .reading import ERROR_NUMBERS, error_code, format_codes, formulas_matching, read_range
+from .reading import ERROR_NUMBERS, error_code, format_codes, read_range
+from .tokens import Place
 
 Rows = Tuple[Tuple[Any, ...], ...]
 
@@ -68,26 +69,16 @@ def _from_basic(name: str, arguments: list[Any]) -> list[Any]:
         arguments.pop()
     document = next(map(_document_of, filter(_is_range, arguments)), None)
     optional = BUILT["formulas"][name]["optional"]
-    for place, value in enumerate(arguments[: len(optional)]):
-        is_last = place == len(arguments) - 1
-        if optional[place] and value == 0 and _may_be_empty(document, name, is_last):
-            arguments[place] = None
+    for position, value in enumerate(arguments[: len(optional)]):
+        place = Place(name, position, len(arguments))
+        if optional[position] and value == 0 and routes.is_left_empty(document, place):
+            arguments[position] = None
     return [_given(document, each) for each in arguments]
 
 
 def _document_of(cells: Uno) -> Uno:
     """This is the only way from a range to its document, which need not be the current one."""
     return cells.getSpreadsheet().getDrawPage().getForms().getParent()
-
-
-def _may_be_empty(document: Uno, name: str, is_last: bool) -> bool:
-    """Basic gets an empty place after a comma as a 0, so only the formulas' text can tell."""
-
-    def is_written(pattern: str) -> bool:
-        return next(formulas_matching(document, pattern), None) is not None
-
-    empty_place = rf"(?s){name}.*[,;]\s*" + (r"\)" if is_last else "[,;]")
-    return document is None or is_written(empty_place) or not is_written(name)
 
 
 def _from_add_in(document: Uno, arguments: Sequence[Any]) -> list[Any]:

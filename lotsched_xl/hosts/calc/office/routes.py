@@ -5,29 +5,32 @@ it. But it gets optional arguments as bare values: a whole column is slow, an er
 and 0:30 is just 0.0208. It is also saved under an internal name, which Excel does not
 know. So a typed formula is handed over to Basic as soon as it has been calculated, or before a
 save. It reads the same as before.
+
+Basic has one blind spot: it gets 0 for an empty place, as in TC(A:H;;J:K), and is not told which
+cell is asking. The document's formulas must tell, so where they could mean either, the empty
+place is filled with "", which both hosts take as left out.
 """
 
 # mypy: allow-subclassing-any
 from __future__ import annotations
 
 import contextlib
+import itertools
 import logging
 import re
-from typing import Iterator
+from typing import Iterator, Sequence
 
 import unohelper
 from com.sun.star.awt import XCallback
 from com.sun.star.document import XDocumentEventListener
 from com.sun.star.lang import DisposedException
-from com.sun.star.sheet.FormulaLanguage import OOXML
-from com.sun.star.sheet.FormulaMapGroup import SPECIAL
-from com.sun.star.sheet.FormulaMapGroupSpecialOffset import MACRO
 from com.sun.star.task import XJob
 
 from . import trial
 from .common import BUILT, PUSH, Uno, is_spreadsheet, service
 from .editing import quietly
 from .reading import formulas_matching
+from .tokens import Grammar, Place
 
 _MODULE = BUILT["module"]
 _SAVING = ("OnSave", "OnSaveAs", "OnCopyTo")
@@ -72,6 +75,7 @@ class Startup(unohelper.Base, XJob, XDocumentEventListener):
             _library_without_ours()
         elif name == "OnLoadFinished" and is_spreadsheet(document):
             _unlink_from_excel(document)
+            _hand_to_basic(document)
         elif name in _SAVING and is_spreadsheet(document):
             _hand_to_basic(document)
 
@@ -84,6 +88,22 @@ def hand_to_basic_soon(document: Uno) -> None:
     if is_spreadsheet(document) and document not in _waiting:
         _waiting.append(document)
         service("awt.AsyncCallback").addCallback(_Later(), document)
+
+
+def is_left_empty(document: Uno, place: Place) -> bool:
+    """Whether a 0 that Basic was given stands for an empty place, as far as the formulas show."""
+    if document is None:  # no argument is a range
+        return place.position < place.argument_count - 1
+    grammar = Grammar(document)
+    gapped = formulas_matching(document, rf"(?s){place.formula}.*[,;]\s*[,;)]")
+    cells = (cell for found in gapped for cell in found.getCells())
+    for holder in itertools.chain(cells, document.NamedRanges):
+        if place in dict(grammar.empty_places(holder.getTokens())):
+            hand_to_basic_soon(document)  # in case another formula has a true 0 there
+            return True
+    # A formula may also stand where it cannot be searched, as in a conditional format.
+    is_unseen = next(formulas_matching(document, place.formula), None) is None
+    return is_unseen and place.position < place.argument_count - 1
 
 
 class _Later(unohelper.Base, XCallback):
@@ -104,28 +124,48 @@ def _library_without_ours() -> Uno:
 
 
 def _hand_to_basic(document: Uno) -> None:
-    mapper = document.createInstance("com.sun.star.sheet.FormulaOpCodeMapper")
-    macro = mapper.getAvailableMappings(OOXML, SPECIAL)[MACRO].Token.OpCode
-    table = mapper.getMappings(("[",), OOXML)[0].OpCode
-    external, prefix = mapper.OpCodeExternal, BUILT["service"] + "."
-    changes = []
-    for holder in (*_cells_with_ours(document), *document.NamedRanges):
-        tokens = holder.getTokens()
-        ours = [x for x in tokens if x.OpCode == external and x.Data.startswith(prefix)]
-        # Items[Demand], or a constant such as #N/A, would not survive being set from its tokens.
-        lost = (x.OpCode == table or (x.OpCode == PUSH and x.Data is None) for x in tokens)
-        if ours and not any(lost):
-            for token in ours:
-                token.OpCode, token.Data = macro, token.Data[len(prefix) :]
-            changes.append((holder, tokens))
-    if changes:
+    grammar = Grammar(document)
+    holders = [*_cells_with_ours(document), *document.NamedRanges]
+    formulas = [holder.getTokens() for holder in holders]
+    free = {
+        n for n, x in enumerate(formulas) if grammar.can_be_set(x) and not _is_locked(holders[n])
+    }
+    changed = {number for number in free if grammar.hand_to_basic(formulas[number])}
+    changed |= _fill_doubtful_places(grammar, formulas, free)
+    if changed:
         with quietly(document):
-            for holder, tokens in changes:
-                array = _array_around(holder)
+            for number in sorted(changed):
+                array = _array_around(holders[number])
                 if array is None:
-                    holder.setTokens(tokens)
+                    holders[number].setTokens(formulas[number])
                 else:
-                    array.setArrayTokens(tokens)
+                    array.setArrayTokens(formulas[number])
+
+
+def _is_locked(holder: Uno) -> bool:
+    """LibreOffice lets a protected sheet's single formulas be set, but not its arrays."""
+    return _array_around(holder) is not None and bool(holder.getSpreadsheet().isProtected())
+
+
+def _fill_doubtful_places(
+    grammar: Grammar, formulas: Sequence[Sequence[Uno]], free: set[int]
+) -> set[int]:
+    """Put "" in an empty place where another formula may have a 0. Says which to enter again."""
+    zeros = [set(grammar.possible_zeros(tokens)) for tokens in formulas]
+    doubtful = {place for places in zeros for place in places if _matters(place)}
+    filled, changed = set(), set()
+    for number in free:
+        for place, token in list(grammar.empty_places(formulas[number])):
+            if place in doubtful:
+                token.OpCode, token.Data = PUSH, ""
+                filled.add(place)
+                changed.add(number)
+    return changed | {number for number in free if zeros[number] & filled}
+
+
+def _matters(place: Place) -> bool:
+    """In the place of a table, a 0 has no meaning of its own to lose."""
+    return place.position in BUILT["formulas"][place.formula]["optional_values"]
 
 
 def _unlink_from_excel(document: Uno) -> None:

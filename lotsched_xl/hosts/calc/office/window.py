@@ -12,6 +12,7 @@ from com.sun.star.awt import XActionListener
 from com.sun.star.awt.MessageBoxButtons import BUTTONS_OK
 from com.sun.star.awt.PosSize import POS, SIZE
 from com.sun.star.frame import XStatusListener
+from com.sun.star.ui.dialogs.TemplateDescription import FILEOPEN_SIMPLE
 
 from .common import Uno, options, service, set_properties, struct
 
@@ -111,6 +112,17 @@ def command(frame: Uno, name: str) -> None:
     """Do what one of Calc's own menu items does."""
     helper = service("frame.DispatchHelper")
     helper.executeDispatch(frame, f".uno:{name}", "_self", 0, options(SynchronMode=True))
+
+
+def choose_template() -> str:
+    """The URL of the file that the user picks."""
+    picker = service("ui.dialogs.FilePicker")
+    picker.initialize((FILEOPEN_SIMPLE,))
+    picker.setTitle("Choose a report template")
+    picker.appendFilter("Report templates", "*.xlsx;*.xlsm;*.xltx;*.xltm")
+    if not picker.execute():
+        raise CancelledError
+    return str(picker.getSelectedFiles()[0])
 
 
 def show(frame: Uno, notice: Notice) -> None:
