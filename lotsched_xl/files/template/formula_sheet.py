@@ -47,7 +47,7 @@ def add_formulas(book: Any, demos: Sequence[FormulaDemo]) -> None:
             column = _add_table(book, sheet, demo, column)
         else:
             (value,) = demo.result[0]
-            style = book.add_format(result | {"num_format": look.fitting_format([value], 6)})
+            style = book.add_format(result | {"num_format": _number_format([value], 6)})
             sheet.write_formula(row, 2, demo.formula, style, value)
             if isinstance(value, str):
                 sheet.set_row(row, max(30, formats.height_of(value, _RESULT_WIDTH - 4)))
@@ -55,20 +55,35 @@ def add_formulas(book: Any, demos: Sequence[FormulaDemo]) -> None:
     sheet.print_area(0, 0, _FIRST_ROW + len(demos), 2)
 
 
+def _number_format(values: Sequence[float | str], digits: int) -> str:
+    whole = all(isinstance(value, str) or value.is_integer() for value in values)
+    return "General" if whole else look.fitting_format(values, digits)
+
+
 def _add_table(book: Any, sheet: Any, demo: FormulaDemo, column: int) -> int:
     """Returns the next free column."""
     top, height, width = _FIRST_ROW + 1, len(demo.result), len(demo.result[0])
-    style = book.add_format({"text_wrap": True, "valign": "vcenter"})
+    has_headers = width > 1 and all(isinstance(value, str) for value in demo.result[0])
+    number_formats = [_number_format(values, 4) for values in zip(*demo.result, strict=True)]
+
+    def style(down: int, across: int) -> Any:
+        is_header = has_headers and not down
+        is_text = isinstance(demo.result[-1][across], str)
+        return book.add_format(
+            {"num_format": number_formats[across], "bold": is_header, "text_wrap": True}
+            | {"valign": "vcenter", "align": "left" if is_text else "right"}
+        )
+
     header = book.add_format(formats.HEADER | {"text_wrap": False})
     sheet.write_row(_FIRST_ROW, column, [demo.name] + [None] * (demo.room - 1), header)
     sheet.set_column(column, column, 27)
     if demo.room > 1:
-        sheet.set_column(column + 1, column + demo.room - 1, 14)
+        sheet.set_column(column + 1, column + demo.room - 1, 18)
     sheet.set_column(column + demo.room, column + demo.room, 3)
     area = (top, column, top + height - 1, column + width - 1)
-    sheet.write_dynamic_array_formula(*area, demo.formula, style, demo.result[0][0])
+    sheet.write_dynamic_array_formula(*area, demo.formula, style(0, 0), demo.result[0][0])
     for down, values in enumerate(demo.result):
         for across, value in enumerate(values):
             if down or across:
-                sheet.write(top + down, column + across, value, style)
+                sheet.write(top + down, column + across, value, style(down, across))
     return column + demo.room + 1

@@ -36,7 +36,7 @@ def add_items(book: Any, example: Example) -> None:
         values = [row[column] if column < len(row) else None for row in example.rows]
         is_text = COLUMNS[name].rule is TEXT
         # Text cells keep the leading zeros of a code such as 007.
-        style = book.add_format(formats.INPUT | {"num_format": "@" if is_text else _format(values)})
+        style = book.add_format(formats.INPUT | {"num_format": "@" if is_text else "General"})
         header_style = book.add_format(formats.HEADER | {"align": "left" if is_text else "right"})
         table_columns.append({"header": header, "format": style, "header_format": header_style})
         width = max(12, *(len(str(value)) + 2 for value in values))
@@ -49,12 +49,6 @@ def add_items(book: Any, example: Example) -> None:
     sheet.set_row(0, 48)
     sheet.freeze_panes(1, 1)
     sheet.repeat_rows(0)
-
-
-def _format(values: list[str | float | None]) -> str:
-    """Thousands are grouped only where no decimals would be hidden by it."""
-    numbers = [value for value in values if isinstance(value, int | float)]
-    return "#,##0" if numbers and min(numbers) >= 2000 else "General"
 
 
 def add_settings(book: Any, example: Example) -> None:
