@@ -69,9 +69,9 @@ def read_ranges(
     if table is None:
         width = max(map(len, items.rows), default=0)
         raise InputError(
-            f"The items range has no row of headers with {NEEDED_HEADERS}. Include it. Without "
-            "one, the range must be exactly seven columns of figures, P, D, α, c, v, S and I, or "
-            f"those after a column of text names; this one is {width:,} wide."
+            f"The items range has no row of headers with {NEEDED_HEADERS}. Without one, it must be "
+            "exactly seven columns of figures, P, D, α, c, v, S and I, or those after text "
+            f"names; this one is {width:,} wide."
         )
     if table.start == 0:
         findings.note("The range has no headers, so it was read as P, D, α, c, v, S and I.")
