@@ -47,7 +47,7 @@ class Setups:
         return times, costs
 
     def among(self, members: Indices) -> Self:
-        if len(members) == self.times.shape[1]:
+        if np.array_equal(members, np.arange(self.times.shape[1])):
             return self
         entries = np.ix_(members if self.order_matters else np.zeros(1, dtype=np.intp), members)
         return type(self)(self.times[entries], self.costs[entries])

@@ -7,11 +7,12 @@ with small moves on the best few. Every sequence that counts is timed exactly.
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from lotsched_xl.model.items import Floats, Indices
+from lotsched_xl.planning.bound import lower_bound
 from lotsched_xl.planning.mixed.frequencies import MOST_RUNS, Frequencies, Pattern, usual_setups
 from lotsched_xl.planning.mixed.layouts import (
     FROM_SCRATCH,
@@ -20,7 +21,7 @@ from lotsched_xl.planning.mixed.layouts import (
     evenly_spread,
     in_rounds,
 )
-from lotsched_xl.planning.mixed.moves import Moves
+from lotsched_xl.planning.mixed.moves import Move, Moves
 from lotsched_xl.planning.mixed.programme import Draft
 from lotsched_xl.planning.mixed.timing import FINE, Timed, Timer
 from lotsched_xl.planning.plant import Plant
@@ -32,6 +33,9 @@ Report: TypeAlias = Callable[[float], None]
 _WORTH_DOUBLING = 0.001
 _SEED = 0
 _POOL = 8
+_GOOD_GAP = 0.02
+# Moves tried in vain, for each run, before the search takes one that does not pay.
+_PATIENCE = 3
 _FEW_STEPS = 20.5
 # The shares of the budget by which each stage ends: seeding, breeding from scratch, breeding that
 # keeps a parent's layout, and moves on the best three. The rest goes on moves on the best.
@@ -39,18 +43,26 @@ _STAGES = 0.13, 0.3, 0.65, 0.85
 _STAGES_WITH_CHANGEOVERS = 0.15, 0.3, 0.3, 0.75
 
 
+class Budget(NamedTuple):
+    """Work, in the timer's units: as a rule, and at most."""
+
+    usual: float
+    if_poor: float
+    if_none_fits: float
+
+
 def with_length_penalty(cost: float, runs: int, items: int) -> float:
     return cost * (1 + _WORTH_DOUBLING * math.log2(runs / items))
 
 
 class LineSearch:
-    """`orders` are good orders for a common cycle. `budget` is in the timer's units of work."""
+    """`orders` are good orders for a common cycle."""
 
     def __init__(
         self,
         plant: Plant,
         orders: Sequence[Indices],
-        budget: float,
+        budget: Budget,
         report: Report,
     ) -> None:
         self.plant, self.orders, self.budget, self.report = plant, orders, budget, report
@@ -80,7 +92,21 @@ class LineSearch:
         for place, timed in enumerate(self.pool[:3]):
             self._improve(timed, refining + (sifting - refining) * (place + 1) / 3)
         self._improve(self.pool[0], 1.0)
+        self._persist()
         return self._exact()
+
+    def _persist(self) -> None:
+        """While the best is poor and work is left, improve the best three and fresh layouts."""
+        good = (1 + _GOOD_GAP) * lower_bound(self.plant).cost
+        for turn in itertools.count():
+            best = self.pool[0]
+            most = self.budget.if_none_fits if best.overrun else self.budget.if_poor
+            if self.timer.work >= most or (best.cost <= good and not best.overrun):
+                return
+            fresh = self._lay_out(self._offspring()[1], time_all=True)
+            old = self.pool[turn // 2 % min(len(self.pool), 3)]
+            start = min(fresh, key=self._score, default=old) if turn % 2 else old
+            self._improve(start, min(self.timer.work + most / 6, most) / self.budget.usual)
 
     def _exact(self) -> Timed | None:
         """The best schedule that still fits when it is timed to full precision."""
@@ -98,8 +124,8 @@ class LineSearch:
         return round(math.log(score + 1e-9), 7)
 
     def _within(self, share: float) -> bool:
-        self.report(min(self.timer.work / self.budget, 1.0))
-        return self.timer.work < share * self.budget
+        self.report(min(self.timer.work / self.budget.usual, 1.0))
+        return self.timer.work < share * self.budget.usual
 
     def _batch(self, runs: int) -> int:
         return int(np.clip(100_000 / runs**2, 2, 32))
@@ -141,7 +167,7 @@ class LineSearch:
         self.timer.work += len(heats) * (20 + 0.025 * beads) + 200 * len(drafts)
         return annealed(self.models[0], drafts, heats, self.chance)
 
-    def _lay_out(self, patterns: Sequence[Pattern]) -> None:
+    def _lay_out(self, patterns: Sequence[Pattern], time_all: bool = False) -> list[Timed]:
         drafts = []
         if self.plant.setups.order_matters:
             for pattern in patterns:
@@ -153,31 +179,46 @@ class LineSearch:
         if patterns:
             spread = [evenly_spread(pattern, self.chance) for pattern in patterns]
             drafts += self._annealed(spread, FROM_SCRATCH)
-        self._keep(self._timed(drafts, self.pool[-1] if len(self.pool) == _POOL else None))
+        found = self._timed(drafts, None if time_all or len(self.pool) < _POOL else self.pool[-1])
+        self._keep(found)
+        return found
 
     def _improve(self, timed: Timed, share: float) -> None:
-        seen = {timed.sequence.tobytes()}
+        """Take each move that pays. Where none does for a while, take the one that costs least."""
+        seen, visited, in_vain = {timed.sequence.tobytes()}, {self._score(timed)}, 0
         while self._within(share):
             moves = Moves(self.plant, timed, self.chance)
-            batch = self._batch(len(timed.sequence))
-            self.timer.work += 800 + 100 * batch
-            fresh = {}
-            for move in moves.sample(batch):
-                draft = moves.applied([move])
-                key = draft.sequence.tobytes()
-                if key not in seen and len(draft.sequence) <= MOST_RUNS:
-                    seen.add(key)
-                    fresh[key] = move, draft
+            fresh = self._unseen(moves, seen)
+            in_vain += self._batch(moves.size)
+            stuck = in_vain > _PATIENCE * moves.size
             if not fresh:
+                seen = set() if stuck else seen
                 continue
-            found = self._timed([draft for _, draft in fresh.values()], timed)
-            target = self._score(timed) - 1e-5
-            better = sorted((each for each in found if self._score(each) < target), key=self._score)
+            found = self._timed([draft for _, draft in fresh.values()], None if stuck else timed)
+            # By score, since one schedule can be written starting from any of its runs.
+            found = [each for each in found if self._score(each) not in visited]
+            found.sort(key=self._score)
+            better = [each for each in found if self._score(each) < self._score(timed) - 1e-5]
             good = [fresh[each.sequence.tobytes()][0] for each in better]
             if len(good) > 1:
                 together = [
                     moves.applied(good[:count]) for count in range(2, min(len(good), 5) + 1)
                 ]
                 better += self._timed(together, better[0])
-            timed = min([timed, *better], key=self._score)
-        self._keep([timed])
+            if better or (stuck and found):
+                timed, in_vain = min(better or found, key=self._score), 0
+                visited.add(self._score(timed))
+                self._keep([timed])
+
+    def _unseen(self, moves: Moves, seen: set[bytes]) -> dict[bytes, tuple[Move, Draft]]:
+        """A batch of moves, by the sequences that they give, which then count as seen."""
+        batch = self._batch(moves.size)
+        self.timer.work += 800 + 100 * batch
+        fresh = {}
+        for move in moves.sample(batch):
+            draft = moves.applied([move])
+            key = draft.sequence.tobytes()
+            if key not in seen and len(draft.sequence) <= MOST_RUNS:
+                seen.add(key)
+                fresh[key] = move, draft
+        return fresh

@@ -46,6 +46,8 @@ class Moves:
         kinds = [self._respace, self._respace, self._recount, self._recount, self._swap, self._hop]
         if self.plant.setups.order_matters:
             kinds += [self._hop, self._shift_block, self._shift_block, self._copy_or_drop_block]
+        if self.timed.strain.any():
+            kinds += [self._relieve] * 8
         moves = (kinds[kind]() for kind in self.chance.integers(len(kinds), size=count))
         return [move for move in moves if move]
 
@@ -147,6 +149,19 @@ class Moves:
         second = (first + 1 + int(self.chance.random() ** 2 * reach)) % self.size
         items = self.sequence[[second, first]].tolist()
         return Move([first, second], items, [first, second]) if items[0] != items[1] else None
+
+    def _relieve(self) -> Move | None:
+        """Move, drop or add a run in or next to a lot that presses on a limit."""
+        lot = int((self.timed.strain**0.3 * self.chance.random(self.size)).argmax())
+        span = (self.following[lot] - lot - 1) % self.size + 1
+        run, other = (lot + self.chance.integers(-1, span + 1, 2)) % self.size
+        item, kind = int(self.sequence[run]), self.chance.random()
+        if kind < 0.15:
+            return Move([run], [], [])
+        if kind < 0.3:
+            return Move([], [item], [other + 0.5])
+        hop = self.chance.geometric(0.4) * self.chance.choice([-1, 1])
+        return Move([run], [item], [(run + hop + np.sign(hop) / 2) % self.size])
 
     def _block(self) -> Indices:
         """A few runs in a row, most often between two dear changeovers."""

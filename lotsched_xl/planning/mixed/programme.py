@@ -179,6 +179,11 @@ class Expansion:
         cuts = 0, runs, 2 * runs, 3 * runs, 3 * runs + 2, 4 * runs + 2, None
         return [values[:, start:end] for start, end in pairwise(cuts)]
 
+    def lot_prices(self, prices: Floats) -> Floats:
+        """The prices on each lot's length, added up."""
+        _, floor, cap, _, under, _ = self._split(prices)
+        return floor + cap + (under if under.size else 0.0)
+
     def change(self, step: Floats) -> Floats:
         """What a step does to the constraints: J·step."""
         programme, runs = self.programme, self.programme.runs

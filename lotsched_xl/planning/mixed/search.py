@@ -13,16 +13,20 @@ from lotsched_xl.planning.common.orders import front_of
 from lotsched_xl.planning.common.search import cheapest_common, likely_splits, only_split
 from lotsched_xl.planning.common.split_search import level_split
 from lotsched_xl.planning.figures import Figures
-from lotsched_xl.planning.mixed.line_search import LineSearch, Report, with_length_penalty
+from lotsched_xl.planning.mixed.line_search import Budget, LineSearch, Report, with_length_penalty
 from lotsched_xl.planning.mixed.timing import Timed
 from lotsched_xl.planning.plan import Progress
 from lotsched_xl.planning.plant import Plant
-from lotsched_xl.planning.ranking import first_least
+from lotsched_xl.planning.ranking import first_least, whole_numbers
 from lotsched_xl.planning.timetable import Timetable
 
 # At the usual effort, in the timer's units.
 _WORK_PER_ITEM = 80_000
 _SHARE_FOR_CHOOSING_A_SPLIT = 0.2
+# A small plant whose plan is poor gets the work of this many items.
+_ITEMS_WORTH_IF_POOR = 10
+# A plant with no plan yet gets the work of this many items more.
+_MORE_ITEMS_WORTH_IF_NONE_FITS = 30
 
 
 def cheapest_mixed(
@@ -81,14 +85,17 @@ def _schedule(
     """The lines in turn. Each has its share of the room that those before it have left."""
     least = plant.room_taken(plant.shortest)
     wanted = np.maximum(plant.room_taken(own) - least, 0.0) + 1e-100
+    # Chance plays a part in the search, so sorting the table's rows must not reorder its items.
+    names = np.array(plant.items.names)[plant.lots.rows]
+    order = np.lexsort((names, whole_numbers(plant.lots.share)))
     room, done, timetables = plant.room, 0.0, []
     for line in np.unique(split).tolist():
-        members, waiting = np.flatnonzero(split == line), split >= line
+        members, waiting = order[split[order] == line], split >= line
         spare = room - least[:, waiting].sum(axis=1)
         share = wanted[:, members].sum(axis=1) / wanted[:, waiting].sum(axis=1)
         part = plant.only(members, least[:, members].sum(axis=1) + share * spare)
         weight = len(members) / len(plant)
-        table = _line(part, effort, _part_of(report, done, weight))
+        table = _line(part, _budget(part, effort, weight), _part_of(report, done, weight))
         if table is None:
             return None
         timetables.append(replace(table, line=line, sequence=members[table.sequence]))
@@ -100,7 +107,17 @@ def _part_of(report: Report, done: float, weight: float) -> Report:
     return lambda share: report(min(done + weight * share, 1.0))
 
 
-def _line(plant: Plant, effort: float, report: Report) -> Timetable | None:
+def _budget(line: Plant, effort: float, weight: float) -> Budget:
+    """`weight` is the line's share of the plant's items."""
+    per_item = effort * line.settings.search_effort * _WORK_PER_ITEM
+    size = max(len(line), 4) * (1.25 if line.setups.order_matters else 1)
+    # Under the common cycle this search only backs a piece of advice, which must stay quick.
+    weight *= line.settings.policy == "mixed"
+    sizes = size, weight * _ITEMS_WORTH_IF_POOR, size + weight * _MORE_ITEMS_WORTH_IF_NONE_FITS
+    return Budget(*(per_item * each for each in sizes))
+
+
+def _line(plant: Plant, budget: Budget, report: Report) -> Timetable | None:
     common = cheapest_common(plant)
     if common and plant.is_endless(common.cycles).any():
         common = common.with_finite_cycles(plant)
@@ -108,8 +125,6 @@ def _line(plant: Plant, effort: float, report: Report) -> Timetable | None:
     found = common.timetables(plant) if common else []
     if (len(plant) > 1 or plant.settings.cycle_step) and plant.lots.share.sum() < 1:
         orders = front_of(plant, np.arange(len(plant)))
-        size = max(len(plant), 4) * (1.25 if plant.setups.order_matters else 1)
-        budget = effort * plant.settings.search_effort * _WORK_PER_ITEM * size
         spread = np.linspace(0, len(orders) - 1, min(len(orders), 6)).astype(int)
         timed = LineSearch(plant, [orders[each] for each in spread], budget, report).best()
         if timed and not (found and timed.cost > found[0].cost(plant) * (1 - 1e-6)):

@@ -28,6 +28,7 @@ class Timed(NamedTuple):
     cost: float  # avoidable
     overrun: float  # the sum of all broken limits, as shares; 0 if it fits
     pressure: Floats  # what time after each run is worth, as a cost per time unit for each unit
+    strain: Floats  # how hard each lot presses on its limits or on the room; 0 if it does not
 
 
 class Timer:
@@ -104,6 +105,7 @@ class Timer:
         programme = here.programme
         runs, unit = int(programme.real[row].sum()), float(programme.unit[row, 0])
         broken = np.maximum(-here.constraints[row], 0.0)
+        strain = here.lot_prices(state.price)[row, :runs]
         return Timed(
             sequence=programme.items[row, :runs],
             starts=(point[row, :runs] - point[row, 0]) * unit,
@@ -112,6 +114,7 @@ class Timer:
             cost=float(here.cost[row]) * self.cost_scale,
             overrun=float(broken.sum()) if broken.max() > tolerance else 0.0,
             pressure=state.price[row, :runs] * self.cost_scale / unit,
+            strain=np.where(strain > 1e-3, strain, 0.0),
         )
 
 
