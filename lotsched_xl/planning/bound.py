@@ -5,14 +5,12 @@ takes. Unequal lots cost more than equal ones and take more of all three, so any
 give a valid bound. The best prices make it tight.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from lotsched_xl.model.items import Floats
-from lotsched_xl.planning.family_bound import family_surcharge
 from lotsched_xl.planning.plant import ANY_LINE, Plant
 from lotsched_xl.planning.roots import rising_root
 from lotsched_xl.planning.rotations import Rotations
@@ -31,22 +29,18 @@ class Bound:
 
 
 def lower_bound(plant: Plant) -> Bound:
-    """With changeovers, each item and each family is charged the least that it can bring about."""
-    setups = plant.setups.least()
-    bound = own_cycles(plant, *setups)
-    if not (plant.setups.order_matters and plant.has_line_time and bound.cost < np.inf):
-        return bound
-    if len(plant.line_names) > 1:
-        if (plant.pins == ANY_LINE).any():
-            return bound
-        lines = (np.flatnonzero(plant.pins == line) for line in range(len(plant.line_names)))
-        apart = sum(lower_bound(plant.only(each, plant.room)).cost for each in lines if len(each))
-        return replace(bound, cost=max(bound.cost, apart))
-    # The surcharge is proved for a price on line time only.
-    unbounded = plant.without("Storage limit").without("Budget")
-    base = own_cycles(unbounded, *setups) if bound.room_prices.any() else bound
-    surcharge = family_surcharge(plant, base.cycles, float(base.time_prices[0]))
-    return replace(bound, cost=max(bound.cost, base.cost + surcharge))
+    """With changeovers, each item is charged only the least that it can bring about."""
+    return own_cycles(plant, *plant.setups.least())
+
+
+def best_rates(plant: Plant, charges: Floats, prices: Floats) -> Floats:
+    """The least that each item can pay per time unit, if each of its runs is charged this much.
+
+    The prices are for storage, budget and line time.
+    """
+    market = _Market(Rotations.singles(plant, np.zeros(len(plant)), charges))
+    market.prices[:3] = prices
+    return market.least_paid()
 
 
 def typical_cycles(plant: Plant) -> Floats:
@@ -65,7 +59,7 @@ def own_cycles(plant: Plant, setup_times: Floats, setup_costs: Floats) -> Bound:
     low, high = singles.own_window()
     if (low > high * (1 + 1e-9)).any():
         return Bound(np.inf, low, np.zeros(len(plant)), np.zeros(2))
-    market = _Market(singles, low, np.maximum(low, high))
+    market = _Market(singles)
     value = market.value()
     for _ in range(_MOST_SWEEPS):
         if not market.clear():
@@ -81,16 +75,17 @@ def own_cycles(plant: Plant, setup_times: Floats, setup_costs: Floats) -> Bound:
 class _Market:
     """Prices on storage, the budget, all lines' time, and each line's time for its pinned items."""
 
-    def __init__(self, singles: Rotations, low: Floats, high: Floats) -> None:
+    def __init__(self, singles: Rotations) -> None:
         plant = singles.plant
         lines = len(plant.line_names)
-        self.singles, self.low, self.high = singles, low, high
+        low, high = singles.own_window()
+        self.singles, self.low, self.high = singles, low, np.maximum(low, high)
         self.pinned = np.flatnonzero(plant.pins != ANY_LINE)
         self.capacity = np.array([*plant.room, lines, *np.ones(lines)])
         if not plant.has_line_time:
             self.capacity[2:] = np.inf
         self.prices = np.zeros(len(self.capacity))
-        self.cycles = singles.cheapest(low, high, tolerance=1e-7)
+        self.cycles = singles.cheapest(self.low, self.high, tolerance=1e-7)
         self.scale = max(float(singles.cost(plant.ordinary(self.cycles)).sum()), 1e-30)
         # Runs take this much at any cycle, so only the rest answers to a price.
         self.floor = self._by_constraint(singles.lots.share, np.zeros((2, 1)))
@@ -150,7 +145,11 @@ class _Market:
 
     def value(self, cost_weight: float = 1.0) -> float:
         """The least that the items can pay, less the worth of all that is on offer."""
+        priced = self.prices > 0
+        worth = float(self.prices[priced] @ self.capacity[priced])
+        return float(self.least_paid(cost_weight).sum()) - worth * (1 + 1e-11)
 
+    def least_paid(self, cost_weight: float = 1.0) -> Floats:
         def paid(cycles: Floats, stored_at: Floats) -> Floats:
             total = cost_weight * self.singles.cost(cycles)
             if self.prices.any():
@@ -160,11 +159,6 @@ class _Market:
                     total += self.prices[resource] * self.singles.room_used(lengths)[resource]
             return total
 
-        priced = self.prices > 0
-        worth = float(self.prices[priced] @ self.capacity[priced])
-        return float(self._least(paid, cost_weight).sum()) - worth * (1 + 1e-11)
-
-    def _least(self, paid: Callable[[Floats, Floats], Floats], cost_weight: float) -> Floats:
         if not self.prices[0]:
             cycles = self._respond(self.low, self.high, cost_weight)
             return paid(cycles, cycles)

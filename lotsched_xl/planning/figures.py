@@ -99,8 +99,10 @@ class Figures:
     def _lines(self) -> list[LinePlan]:
         names = self.plant.items.names
         cycles = self.cycles[self.table_of_run]
+        setup_starts = np.maximum(self.starts - self.setup_times, 0.0)
+        setup_starts[self.firsts] = 0.0
         columns = (
-            np.maximum(self.starts - self.setup_times, 0.0),
+            setup_starts,
             self.starts,
             self.starts + self.run_times,
             self.lots.quantity(self.lengths),

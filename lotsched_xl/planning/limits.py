@@ -1,6 +1,6 @@
 """Each limit's slack under a plan and, where it binds, what it costs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -65,14 +65,16 @@ def limits_of(figures: Figures, savings: Callable[[Usage], Floats]) -> list[Limi
     """`savings` gives what lifting each entry of a usage would save."""
     plant = figures.plant
     line_names = [plant.line_names[table.line] for table in figures.timetables]
+    found = [(usage, savings(usage)) for usage in usages(figures)]
+    jointly = _held_jointly(found, len(line_names))
     limits: list[Limit] = []
-    for usage in usages(figures):
-        count = len(usage.used)
-        saved, slack = savings(usage), usage.slack
-        slack[usage.tight] = 0.0
+    for usage, saved in found:
+        count, slack = len(usage.used), np.where(usage.tight, 0.0, usage.slack)
         binds = saved > 0
         if usage.name != "Cycle step":
-            binds[usage.tight] = True
+            binds |= usage.tight & (
+                jointly.any() if usage.tables is None else jointly[usage.tables]
+            )
         items: list[str | None] = [None] * count
         lines = items
         if usage.items is not None:
@@ -82,6 +84,17 @@ def limits_of(figures: Figures, savings: Callable[[Usage], Floats]) -> list[Limi
         columns = (column.tolist() for column in (slack, saved, binds, usage.used, usage.allowed))
         limits += map(Limit._make, zip([usage.name] * count, items, *columns, lines, strict=True))
     return limits
+
+
+def _held_jointly(found: Sequence[tuple[Usage, Floats]], lines: int) -> Flags:
+    """The lines on which several limits are just met, and none costs anything by itself."""
+    tight, costly = np.zeros((2, lines))
+    for usage, saved in found:
+        for counts, flags in ((tight, usage.tight), (costly, saved > 0)):
+            counts += (
+                flags.sum() if usage.tables is None else np.bincount(usage.tables, flags, lines)
+            )
+    return np.asarray((tight > 1) & (costly == 0))
 
 
 def broken_limit(figures: Figures) -> str | None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
 from lotsched_xl.model.costs import Costs
+from lotsched_xl.model.items import Changeovers
 
 Status: TypeAlias = Literal["ok", "limited", "infeasible", "not_found", "unbounded"]
 
@@ -58,7 +59,7 @@ class Limit(NamedTuple):
     item: str | None
     slack: float
     cost: float  # what the plan would save without this limit; 0 unless it binds
-    binds: bool  # it has no slack, or it rules out the next cycle step or a cheaper order
+    binds: bool  # it holds the plan back, alone or together with another limit
     used: float
     allowed: float
     line: str | None = None
@@ -84,11 +85,14 @@ class Plan:
 
 
 class Change(NamedTuple):
-    """A new value for one cell, in the plan's time unit. None clears the cell."""
+    """A new value for one cell, in the plan's time unit. None clears the cell.
+
+    A change to "changeover_times" has no item, and holds the whole new table.
+    """
 
     field: str  # an attribute of Items if `item` is given, else of Settings
     item: str | None
-    value: float | str | None
+    value: float | str | Changeovers | None
 
 
 class Remedy(NamedTuple):

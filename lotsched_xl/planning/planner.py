@@ -7,7 +7,7 @@ import numpy as np
 
 from lotsched_xl.errors import InputError, LotschedError
 from lotsched_xl.model.items import Floats, Items
-from lotsched_xl.planning.bound import lower_bound
+from lotsched_xl.planning.changeover_bound import best_bound
 from lotsched_xl.planning.common.choice import Choice
 from lotsched_xl.planning.common.savings import CommonSavings
 from lotsched_xl.planning.common.search import cheapest_common
@@ -32,13 +32,11 @@ def make_plan(items: Items, settings: Settings, progress: Progress | None = None
             f"{len(plant):,}. Set Policy to common, or plan each line by itself."
         )
     common = cheapest_common(plant, report)
-    if common and plant.is_endless(common.cycles).any():
-        worth_showing = len(common.lines) > 1 and common.cycles.max() > 2 * plant.instant
-        finite = common.with_finite_cycles(plant) if worth_showing else None
-        if finite is None:
+    if common:
+        if not (shown := common.to_show(plant)):
             answer, advice = plan_text.no_cheapest(plant, common)
             return Outcome("unbounded", None, answer, [advice])
-        common = finite
+        common = shown
     if settings.policy == "mixed" and (timetables := _mixed(plant, common, report)):
         from lotsched_xl.planning.mixed.savings import MixedSavings
 
@@ -81,7 +79,7 @@ def _outcome(
     figures: Figures, savings: Callable[[Usage], Floats], common: Choice | None
 ) -> Outcome:
     plant = figures.plant
-    plan = figures.plan(lower_bound(plant).cost, limits_of(figures, savings))
+    plan = figures.plan(best_bound(plant), limits_of(figures, savings))
     binds = any(limit.binds for limit in plan.limits)
     return Outcome(
         status="limited" if binds and not plan_text.runs_at_economic(plant, plan) else "ok",

@@ -161,3 +161,24 @@ def test_a_plain_plan_imports_nothing_heavy():
         "print([name for name in ('scipy', 'lotsched_xl.planning.mixed') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_limit_that_is_just_met_binds_only_if_it_holds_the_plan_back():
+    def binding(items, **settings):
+        limits = make_plan(items, per_day(**settings)).plan.limits
+        return {limit.name: limit.cost > 0 for limit in limits if limit.binds}
+
+    # T* is 9.8 days. A fixed batch of 4 days meets both of its limits, but only one costs anything.
+    assert binding(pair(min_lot=[400, 0], max_lot=[400, np.inf])) == {"Max lot": True}
+    # Either cap would hold the cycle at 4 days if the other were lifted.
+    both = binding(pair(max_lot=[400, np.inf]), max_cycle=4)
+    assert both == {"Max lot": False, "Max cycle": False}
+
+
+def test_the_gap_is_told_as_money_and_one_percentage():
+    outcome = make_plan(pair(setup_cost=[1000, 10]), per_day())
+    # One cycle: √(2 × 1,010 × 25/12) = 64.87. Each its own: √1,500 + √(80/3) = 43.89.
+    assert (
+        "The plan costs 21 per day more than the lower bound, so no repeating schedule can save "
+        "more than 32.4% of the avoidable cost."
+    ) in outcome.notes

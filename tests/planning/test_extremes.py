@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from lotsched_xl.model.items import Items
-from lotsched_xl.planning.bound import lower_bound
+from lotsched_xl.planning.changeover_bound import best_bound
 from lotsched_xl.planning.planner import make_plan
 from lotsched_xl.planning.plant import Plant
-from tests.support.plants import per_day, with_changeovers
+from tests.support.plants import per_day, with_changeovers, with_changes
 from tests.support.replayer import replay
 
 
@@ -52,8 +52,17 @@ def test_the_outcome_is_a_sound_plan_or_a_reason(seed):
     }
     if plan := outcome.plan:
         plant = Plant.of(items, settings)
-        assert lower_bound(plant).cost + plant.unavoidable_cost <= plan.cost * (1 + 1e-9) + 1e-9
+        assert best_bound(plant) + plant.unavoidable_cost <= plan.cost * (1 + 1e-9) + 1e-9
         assert np.isfinite([plan.gap, *(limit.cost for limit in plan.limits)]).all()
         # Past this, stock so nearly levels off that stepping cannot find the end of a lot.
         if max(line.cycle for line in plan.lines) * items.decay_rate.max() < 8:
             replay(items, settings, plan)
+
+
+@pytest.mark.parametrize("seed", [49, 77, 92])
+def test_the_hardest_plants_get_remedies_that_give_a_plan(seed):
+    items, settings = extreme_plant(seed)
+    remedies = make_plan(items, settings).remedies
+    assert remedies
+    for remedy in remedies:
+        assert make_plan(*with_changes(items, settings, remedy.changes)).plan

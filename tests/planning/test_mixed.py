@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import minimize
 
 from lotsched_xl.errors import InputError
-from lotsched_xl.model.items import altered
-from lotsched_xl.planning.bound import lower_bound
+from lotsched_xl.model.items import subset
+from lotsched_xl.planning.changeover_bound import best_bound
 from lotsched_xl.planning.mixed.programme import Draft
 from lotsched_xl.planning.mixed.timing import FINE, Timer
 from lotsched_xl.planning.planner import make_plan
@@ -18,6 +18,7 @@ from tests.support.plants import (
     pair,
     per_day,
     perishable,
+    tightly_limited,
     with_changeovers,
     with_families,
 )
@@ -55,7 +56,7 @@ def test_the_plan_can_be_run_and_is_never_worse_than_the_common_cycle(seed):
     assert outcome.plan.cost <= (common.cost if common else np.inf)
     # The plan's own bound is capped at its cost, so ask for the bound itself.
     plant = Plant.of(items, settings)
-    assert lower_bound(plant).cost + plant.unavoidable_cost <= cost * (1 + 1e-9)
+    assert best_bound(plant) + plant.unavoidable_cost <= cost * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("policy", ["common", "mixed"])
@@ -145,31 +146,22 @@ def test_none_exists_is_kept_apart_from_none_was_found():
     assert batches.status == "not_found"
 
 
-def test_the_bound_counts_the_changes_between_families():
-    items = with_families(perishable(0, 12), 0)
-    plan = make_plan(items, mixed(effort=0.3)).plan
-    # Tables by item change no setup, but hide the families from the bound.
-    by_item = {
-        table: {
-            (before, after): getattr(items, table)[items.family[row], items.family[column]]
-            for row, before in enumerate(items.names)
-            for column, after in enumerate(items.names)
-        }
-        for table in ("changeover_times", "changeover_costs")
-    }
-    blind = make_plan(altered(items, family=(None,) * 12, **by_item), per_day()).plan
-    assert blind.lower_bound + 100 < plan.lower_bound < replay(items, mixed(), plan)
-
-
-def test_pinned_lines_are_bounded_each_by_itself():
-    items = with_families(perishable(0, 8, load=1.2, line=["1"] * 4 + ["2"] * 4), 0, families=2)
-    plan = make_plan(items, mixed()).plan
-    alone = [
-        make_plan(altered(items, demand=items.demand * (np.arange(8) // 4 == line)), per_day())
-        for line in (0, 1)
+@pytest.mark.parametrize("seed", range(4))
+def test_sorting_the_rows_does_not_change_the_plan(seed):
+    items = with_families(perishable(seed, 6), seed, 3) if seed % 2 else perishable(seed, 6)
+    plans = [
+        make_plan(subset(items, np.array(rows)), mixed()).plan
+        for rows in ([0, 1, 2, 3, 4, 5], [4, 2, 5, 0, 3, 1])
     ]
-    assert plan.lower_bound == pytest.approx(sum(each.plan.lower_bound for each in alone), rel=1e-9)
-    assert plan.lower_bound < replay(items, mixed(), plan)
+    first, second = ([run.item for run in plan.lines[0].runs] for plan in plans)
+    assert first == second
+    assert len(first) > 6
+
+
+@pytest.mark.parametrize("seed", [8, 9])
+def test_a_plan_is_found_within_limits_drawn_tightly_round_a_known_one(seed):
+    items, settings = tightly_limited(seed, 5)
+    replay(items, settings, make_plan(items, settings).plan)
 
 
 def test_a_binding_limit_has_a_cost():

@@ -42,16 +42,46 @@ CLASHES = {
     "min cycle, max cycle": (
         pair(),
         {"min_cycle": 8, "max_cycle": 7},
-        "the max cycle allows 7 days",
+        "The min cycle, 8 days, is longer than the max cycle, 7 days",
     ),
     "step": (
         pair(max_lot=[650, np.inf]),
         {"cycle_step": 7},
         "No multiple of the cycle step, 7 days",
     ),
+    "step, max cycle": (
+        pair(line=["1", "2"]),
+        {"cycle_step": 7, "max_cycle": 3},
+        "No plan exists. The cycle step, 7 days, is longer than the max cycle, 3 days. A ",
+    ),
+    "long name": (
+        pair(names=["Cream 300 ml", "B"], min_lot=[1000, 0], shelf_life=[np.inf, 4]),
+        {},
+        "The min lot of Cream 300 ml needs a cycle of at least 10 days; B's shelf life",
+    ),
+    "lines and a limit": (
+        pair(production_rate=[150, 300], min_lot=[1000, 0], max_lot=[900, np.inf]),
+        {},
+        "Lines = 2 and a min lot of 900 for A would together fit.",
+    ),
+    "one heavy item": (pair(production_rate=[110, 600]), {}, "A takes the most, 90.9%."),
+    "changeovers": (
+        pair(changeover_times={("A", "B"): 2, ("B", "A"): 3}),
+        {"max_cycle": 6.1},
+        "Setup and changeover times that are 50% shorter would fit.",
+    ),
+    "free setups": (
+        pair(production_rate=[150, 300], setup_cost=0),
+        {},
+        "set Lines to 2. No cycle would then be the cheapest, so also set a min cycle of 1 day.",
+    ),
     "min lot, spoilage": (pair(decay_rate=0.2, min_lot=[9000, 0]), {}, "which spoilage uses up"),
     "setups, spoilage": (pair(decay_rate=1, setup_time=0.3), {}, "short cycles lose it to setups"),
-    "overload": (pair(production_rate=[150, 300]), {}, "The runs alone need 133.3%"),
+    "overload": (
+        pair(production_rate=[150, 300]),
+        {},
+        "Demand alone needs 133.3% of the line's time at any",
+    ),
     "pinned overload": (
         pair(production_rate=[150, 300], line=["1", "1"]),
         {"lines": 2},
@@ -139,3 +169,14 @@ def test_an_exact_figure_is_not_rounded_further():
     assert {"A max lot of 700 for A would fit.", "A min cycle of 3 days would fit."} <= {
         *outcome.advice
     }
+
+
+def test_no_item_is_named_as_the_heaviest_unless_it_stands_out():
+    assert "takes" not in make_plan(pair(production_rate=[150, 320]), per_day()).answer
+
+
+def test_no_remedy_is_another_with_a_needless_change_added():
+    # Setups alone need 2 days, so no production rate is enough.
+    outcome = make_plan(pair(setup_time=1), per_day(max_cycle=1.9, search_effort=0.05))
+    assert [remedy.text for remedy in outcome.remedies if "together" in remedy.text] == []
+    assert "A max cycle of 4.8 days would fit." in outcome.advice

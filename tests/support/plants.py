@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lotsched_xl.model.items import Items, altered
+from lotsched_xl.planning.planner import make_plan
 from lotsched_xl.planning.settings import Settings
 from lotsched_xl.planning.time_units import DAYS_IN
 from tests.support.paths import CASES
@@ -118,6 +119,24 @@ def limited(seed, count, lines=1, **settings):
     return items, Settings(time_unit="day", lines=lines, **given | settings)
 
 
+def tightly_limited(seed, count, leeway=0.01):
+    """A plant that is known to have a mixed plan: its limits are drawn round one."""
+    items = perishable(seed, count, 0.7)
+    settings = per_day(policy="mixed")
+    # Other setup costs, so that the known plan is not the one that the costs point to.
+    setup_cost = 10 ** np.random.default_rng(seed).uniform(1.3, 3.3, count)
+    known = make_plan(altered(items, setup_cost=setup_cost), replace(settings, search_effort=0.1))
+    runs, planned = known.plan.lines[0].runs, known.plan.items
+    least = [min(run.quantity for run in runs if run.item == name) for name in items.names]
+    items = altered(
+        items,
+        min_lot=np.array(least) * (1 - leeway),
+        shelf_life=np.array([item.oldest_age for item in planned]) * (1 + leeway),
+    )
+    storage = sum(item.peak_stock for item in planned) * (1 + leeway)
+    return items, replace(settings, storage_limit=storage if seed % 2 else None)
+
+
 def in_unit(items, settings, unit):
     """A plant that is given per day, typed in another unit."""
     days = DAYS_IN[unit]
@@ -137,6 +156,9 @@ def in_unit(items, settings, unit):
 def with_changes(items, settings, changes):
     """The plant once a remedy is applied."""
     for field, item, value in changes:
+        if field == "changeover_times":
+            items = altered(items, changeover_times=value)
+            continue
         if item is None:
             settings = replace(settings, **{field: value})
             continue

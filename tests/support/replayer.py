@@ -72,6 +72,7 @@ def _check_cycle(settings, cycle):
 def _check_times(items, line, order):
     """Nothing overlaps. Returns the setup costs of one cycle."""
     slip, free_from, cost = 1e-8 * line.cycle, 0.0, 0.0
+    assert line.runs[0].setup_start == 0
     for run, before, row in zip(line.runs, np.roll(order, 1), order, strict=True):
         time, price = setup_between(items, before, row)
         assert run.setup_start >= free_from - slip, "runs overlap"

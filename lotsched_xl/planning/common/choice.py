@@ -37,6 +37,13 @@ class Choice:
         lines = np.repeat(self.lines, [len(order) for order in self.orders])
         return lines[np.argsort(np.concatenate(self.orders))]
 
+    def to_show(self, plant: Plant) -> "Choice | None":
+        """None if no cycle is the cheapest. One such line among several is given a stand-in."""
+        if not plant.is_endless(self.cycles).any():
+            return self
+        worth_showing = len(self.lines) > 1 and self.cycles.max() > 2 * plant.instant
+        return self.with_finite_cycles(plant) if worth_showing else None
+
     def with_finite_cycles(self, plant: Plant) -> "Choice | None":
         """A year stands in for a cycle that would grow for ever, and a day for one that shrinks."""
         options = Options(plant, self.fronts)

@@ -14,6 +14,8 @@ from lotsched_xl.planning.proofs import blocking_pair
 from lotsched_xl.planning.rotations import Rotations
 
 _MOST_LINES_TOLD = 3
+# The heaviest item is named if it takes this many times as long as the next.
+_STANDS_OUT = 1.45
 
 
 class _End(NamedTuple):
@@ -34,7 +36,7 @@ def overload(plant: Plant) -> str | None:
     load, count = float(plant.lots.share.sum()), len(plant.line_names)
     if count == 1 or load <= count * (1 + ROUNDING):
         return None
-    return f"The runs alone need {percent(load)} of one line's time, and there are {count} lines."
+    return f"Demand alone needs {percent(load)} of one line's time, and there are {count} lines."
 
 
 def clashes(plant: Plant, split: Indices) -> list[str]:
@@ -50,6 +52,19 @@ def clashes(plant: Plant, split: Indices) -> list[str]:
             where = f"on {line_name(plant.line_names[split[line.members[0]]])} ({names}), "
         told += [sentence(where + text) for text in _on_line(line)]
     return told or [sentence(text) for text in _shared_room(lines, low)]
+
+
+def settings_clash(plant: Plant) -> str | None:
+    """Why nothing fits, if the settings leave no cycle whatever the items."""
+    settings = plant.settings
+    step, cap = settings.cycle_step or 0.0, (settings.max_cycle or np.inf) * (1 + ROUNDING)
+    for name, floor in (("cycle step", step), ("min cycle", settings.min_cycle or 0.0)):
+        if floor > cap:
+            return (
+                f"The {name}, {duration(plant, floor, 6)}, is longer than the max cycle, "
+                f"{duration(plant, cap, 6)}."
+            )
+    return None
 
 
 def run_too_long(plant: Plant) -> str | None:
@@ -104,13 +119,15 @@ def _line_too_full(line: Rotations) -> str:
             f"beyond {pause}, and its setup takes {duration(plant, line.setup_time[0])}"
         )
     if load >= 1 - ROUNDING:
-        heaviest = line.members[np.argmax(line.lots.share >= line.lots.share.max() * (1 - 1e-9))]
-        return (
-            f"the runs alone need {percent(load)} of the line's time, before any setup or "
-            f"spoilage; {item_name(plant.name(heaviest))} takes {percent(line.lots.share.max())}"
-        )
+        text = f"demand alone needs {percent(load)} of the line's time at any cycle"
+        text += ", before setups and spoilage add to it"
+        second, first = np.argsort(line.lots.share)[-2:]
+        if line.lots.share[first] > _STANDS_OUT * line.lots.share[second]:
+            name = item_name(plant.name(line.members[first]))
+            text += f"; {name} takes the most, {percent(line.lots.share[first])}"
+        return text
     return (
-        f"the runs need {percent(load)} of the line's time, and the rest is too little: short "
+        f"demand needs {percent(load)} of the line's time, and the rest is too little: short "
         "cycles lose it to setups, and long ones to making up for spoilage"
     )
 
@@ -119,11 +136,11 @@ def _ends(line: Rotations, first: float, last: float) -> tuple[list[_End], list[
     """The floors on the cycle and the caps on it, each with the strictest first."""
     plant, settings = line.plant, line.plant.settings
     floors = [
-        _End(max(first, plant.instant), "the line time, with the setups,"),
+        _End(max(first, plant.instant), "the line time (with setups)"),
         _End(settings.min_cycle or 0.0, "the min cycle"),
     ]
     caps = [
-        _End(last, "the line time, which spoilage uses up,"),
+        _End(last, "the line time (which spoilage uses up)"),
         _End(settings.max_cycle or np.inf, "the max cycle"),
     ]
     for resource, name in enumerate(ROOM_LIMITS):

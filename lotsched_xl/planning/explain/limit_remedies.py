@@ -9,7 +9,8 @@ import numpy as np
 
 from lotsched_xl.model.items import Floats, Indices, altered
 from lotsched_xl.phrases import listed, readable
-from lotsched_xl.planning.common.search import has_common
+from lotsched_xl.planning.bound import lower_bound
+from lotsched_xl.planning.common.search import cheapest_common, has_common
 from lotsched_xl.planning.explain.clashes import quickest_lines
 from lotsched_xl.planning.explain.words import duration, item_name, rounded
 from lotsched_xl.planning.plan import Change, Remedy
@@ -19,6 +20,7 @@ from lotsched_xl.planning.rotations import Rotations
 # More digits fit a narrow window. Fewer leave a search more leeway.
 _DIGITS = (3, 5, 9, 1)
 _DURATIONS = ("shelf_life", "min_cycle", "max_cycle", "cycle_step")
+_SETUP_TIMES = ("setup_time", "changeover_times")
 _TITLES = {field: name.lower() for name, field in (ITEM_LIMITS | PLANT_LIMITS).items()}
 
 
@@ -29,18 +31,36 @@ def limit_remedies(plant: Plant, splits: Sequence[Indices]) -> list[Remedy]:
     return sorted(distinct.values(), key=lambda remedy: _size(plant, remedy.changes))
 
 
+def with_a_cycle(plant: Plant, remedy: Remedy) -> Remedy:
+    """The remedy, with a min or max cycle too if no cycle would otherwise be the cheapest."""
+    mended = changed(plant, remedy.changes)
+    if not mended.is_endless(lower_bound(mended).cycles).any():
+        return remedy
+    common = cheapest_common(mended)
+    if not common or common.to_show(mended) or not (finite := common.with_finite_cycles(mended)):
+        return remedy
+    up = bool(common.cycles.max() > mended.day)
+    field, cycle = ("max_cycle", finite.cycles.max()) if up else ("min_cycle", finite.cycles.min())
+    change = Change(field, None, _figure(plant, field, float(cycle), _DIGITS[0], up=up))
+    more = f"No cycle would then be the cheapest, so also set {described(plant, [change])[0]}."
+    return Remedy(f"{remedy.text} {more}", [*remedy.changes, change])
+
+
 def changed(plant: Plant, changes: Sequence[Change]) -> Plant:
     items, settings = plant.items, plant.settings
     rows = {name: row for row, name in enumerate(items.names)}
     for field, group in groupby(changes, lambda change: change.field):
         _, names, values = zip(*group, strict=True)
+        if field == "changeover_times":
+            items = altered(items, changeover_times=values[0])
+            continue
         if names[0] is None:
             settings = replace(settings, **{field: values[0]})
             continue
         column = np.array(getattr(items, field), dtype=object if field == "line" else float)
         column[[rows[name] for name in names]] = values
         items = altered(items, **{field: tuple(column) if field == "line" else column})
-    same_setups = items.setup_time is plant.items.setup_time
+    same_setups = not any(change.field in _SETUP_TIMES for change in changes)
     return Plant.of(items, settings, plant.setups if same_setups else None)
 
 

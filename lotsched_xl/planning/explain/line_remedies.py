@@ -2,21 +2,18 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lotsched_xl.model.items import Indices, altered
 from lotsched_xl.phrases import listed
-from lotsched_xl.planning.common.search import has_common
+from lotsched_xl.planning.common.search import has_common, nearest_splits
 from lotsched_xl.planning.explain.clashes import quickest_lines
 from lotsched_xl.planning.explain.limit_remedies import changed, described, limit_remedies, offer
 from lotsched_xl.planning.explain.words import item_name
 from lotsched_xl.planning.plan import Change, Remedy
-from lotsched_xl.planning.plant import (
-    ANY_LINE,
-    MOST_LINES,
-    Plant,
-)
+from lotsched_xl.planning.plant import ANY_LINE, MOST_LINES, Plant
 from lotsched_xl.planning.proofs import no_schedule
 from lotsched_xl.planning.ranking import ranked
 
@@ -34,7 +31,7 @@ def line_remedies(plant: Plant, split: Indices) -> list[Remedy]:
     first, last = lines.line_time_window()
     found: list[Remedy | None] = []
     if (first > last).any() or _fits(plant.without("Line time"), split):
-        if not plant.setups.order_matters and plant.lots.setup_time.any():
+        if plant.setups.times.any():
             found.append(_scaled_remedy(plant, split, "setup_time", range(-1, -101, -1)))
         overload = np.bincount(split, plant.lots.share).max() - 1
         gains = range(max(1, math.ceil(100 * overload - 1e-9)), _MOST_GAIN + 1)
@@ -61,21 +58,43 @@ def lines_needed(plant: Plant) -> int | None:
     return count
 
 
+def more_lines_and_limits(plant: Plant, split: Indices) -> Remedy | None:
+    """For when the lines lack time, but more of them are not enough."""
+    if len(plant) > _MOST_ITEMS_TRIED_IN_EARNEST or _has_time(plant, split):
+        return None
+
+    def mends(count: int) -> list[Remedy]:
+        larger = plant.with_lines(count)
+        return limit_remedies(larger, nearest_splits(larger))
+
+    least = max(len(plant.line_names) + 1, math.ceil(plant.lots.share.sum() - 1e-9))
+    most = min(len(plant.line_names) + len(plant), MOST_LINES)
+    if not (count := _least_that(lambda count: bool(mends(count)), least, most)):
+        return None
+    further = mends(count)[0].changes
+    text = offer([f"Lines = {count}", *described(plant, further)])
+    return Remedy(text, [Change("lines", None, count), *further])
+
+
 def _scaled_remedy(plant: Plant, split: Indices, field: str, percents: range) -> Remedy | None:
     """The first of these changes to a column that gives a plan: alone, or else with new limits."""
 
     def scaled(place: int) -> Plant:
-        column = getattr(plant.items, field) * (1 + percents[place] / 100)
-        setups = None if field == "setup_time" else plant.setups
-        return Plant.of(altered(plant.items, **{field: column}), plant.settings, setups)
-
-    def has_time(place: int) -> bool:
-        return bool(np.less_equal(*quickest_lines(scaled(place), split).line_time_window()).all())
+        factor, setups = 1 + percents[place] / 100, plant.setups
+        items = altered(plant.items, **{field: getattr(plant.items, field) * factor})
+        if field == "setup_time":
+            table = {pair: time * factor for pair, time in items.changeover_times.items()}
+            items = altered(items, changeover_times=table)
+            setups = replace(setups, times=setups.times * factor)
+        return Plant.of(items, plant.settings, setups)
 
     further: Sequence[Change] = []
     place = _least_that(lambda place: _fits(scaled(place), split), 0, len(percents) - 1)
     if place is None:
-        place = _least_that(has_time, 0, len(percents) - 1)
+        # Where the lines have time enough as they are, new limits alone are the remedy.
+        if _has_time(plant, split):
+            return None
+        place = _least_that(lambda place: _has_time(scaled(place), split), 0, len(percents) - 1)
         if place is None or not (rest := limit_remedies(scaled(place), [split])):
             return None
         further = rest[0].changes
@@ -84,9 +103,17 @@ def _scaled_remedy(plant: Plant, split: Indices, field: str, percents: range) ->
     before, after = (getattr(each.items, field).tolist() for each in (plant, scaled(place)))
     rows = (row for row in plant.lots.rows.tolist() if before[row])
     changes = [Change(field, plant.items.names[row], after[row]) for row in rows]
+    what = f"{field.replace('_', ' ')}s"
+    if field == "setup_time" and (table := scaled(place).items.changeover_times):
+        what = "setup and changeover times"
+        changes.append(Change("changeover_times", None, table))
     way = "higher" if percents[place] > 0 else "shorter"
-    words = f"{field.replace('_', ' ')}s that are {abs(percents[place]):,}% {way}"
+    words = f"{what} that are {abs(percents[place]):,}% {way}"
     return Remedy(offer([words, *described(plant, further)]), [*changes, *further])
+
+
+def _has_time(plant: Plant, split: Indices) -> bool:
+    return bool(np.less_equal(*quickest_lines(plant, split).line_time_window()).all())
 
 
 def _fits(plant: Plant, split: Indices) -> bool:

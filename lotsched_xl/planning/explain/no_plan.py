@@ -9,9 +9,13 @@ from lotsched_xl.planning.common.search import (
     nearest_splits,
     only_split,
 )
-from lotsched_xl.planning.explain.clashes import clashes, overload, run_too_long
-from lotsched_xl.planning.explain.limit_remedies import limit_remedies
-from lotsched_xl.planning.explain.line_remedies import line_remedies, lines_needed
+from lotsched_xl.planning.explain.clashes import clashes, overload, run_too_long, settings_clash
+from lotsched_xl.planning.explain.limit_remedies import limit_remedies, with_a_cycle
+from lotsched_xl.planning.explain.line_remedies import (
+    line_remedies,
+    lines_needed,
+    more_lines_and_limits,
+)
 from lotsched_xl.planning.plan import Change, Outcome, Remedy
 from lotsched_xl.planning.plant import Plant
 from lotsched_xl.planning.proofs import no_common_cycle, no_schedule
@@ -24,24 +28,25 @@ _MIXED = "Policy = mixed, which runs some items more often,"
 def no_plan(plant: Plant, has_mixed: Callable[[Plant], bool]) -> Outcome:
     mixed, hopeless = plant.settings.policy == "mixed", no_schedule(plant)
     proved = hopeless or (not mixed and (is_exact(plant) or no_common_cycle(plant)))
-    reasons = [reason for reason in (overload(plant), mixed and run_too_long(plant)) if reason]
+    plant_wide = [reason for reason in (overload(plant), settings_clash(plant)) if reason]
+    reasons = plant_wide or [reason for reason in [mixed and run_too_long(plant)] if reason]
     found: list[Remedy] = []
+    needed = _fewest_lines(plant, has_mixed)
     if only_split(plant) is not None or len(plant) <= MOST_ITEMS_SHARED:
         splits = nearest_splits(plant)
-        if not overload(plant):
+        if not plant_wide:
             reasons += _framed(plant, clashes(plant, splits[0]), mixed and not hopeless)
         found = limit_remedies(plant, splits) + line_remedies(plant, splits[0])
+        if not needed and (both := more_lines_and_limits(plant, splits[0])):
+            found.append(both)
 
     closing = []
-    needed = lines_needed(plant)
-    if needed and mixed and len(plant) <= _MOST_ITEMS_TRIED_MIXED:
-        while needed > len(plant.line_names) + 1 and has_mixed(plant.with_lines(needed - 1)):
-            needed -= 1
     if needed:
         text = f"It would take {needed:,} lines: set Lines to {needed:,}."
         found.append(Remedy(text, [Change("lines", None, needed)]))
     elif (least := math.ceil(plant.lots.share.sum() - 1e-9)) > len(plant.line_names):
         closing.append(f"It would take at least {least:,} lines.")
+    found = [with_a_cycle(plant, remedy) for remedy in found]
     if not (mixed or hopeless) and len(plant) > _MOST_ITEMS_TRIED_MIXED:
         closing.append(f"{_MIXED} may find a plan.")
     elif not (mixed or hopeless) and has_mixed(plant):
@@ -57,6 +62,14 @@ def no_plan(plant: Plant, has_mixed: Callable[[Plant], bool]) -> Outcome:
         remedies=found,
         lines_needed=needed,
     )
+
+
+def _fewest_lines(plant: Plant, has_mixed: Callable[[Plant], bool]) -> int | None:
+    needed = lines_needed(plant)
+    if needed and plant.settings.policy == "mixed" and len(plant) <= _MOST_ITEMS_TRIED_MIXED:
+        while needed > len(plant.line_names) + 1 and has_mixed(plant.with_lines(needed - 1)):
+            needed -= 1
+    return needed
 
 
 def _verdict(proved: bool, hopeless: bool) -> str:

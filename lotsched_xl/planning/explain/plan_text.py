@@ -129,7 +129,7 @@ def _against_economic(plant: Plant, plan: Plan, mixed: bool) -> Iterator[str]:
         "keeps to the limits": bool(binding),
     }
     if given := [reason for reason, holds in reasons.items() if holds]:
-        yield f"The plan differs from T*, and costs {amount}, because it {listed(given)}."
+        yield f"The plan differs from T* because it {listed(given)}. In all it costs {amount}."
 
 
 def _binding(plant: Plant, plan: Plan, mixed: bool) -> Iterator[str]:
@@ -157,21 +157,15 @@ def _names(plan: Plan, limits: list[Limit]) -> str:
     return listed(list(dict.fromkeys(names)), 4)
 
 
-def _most_saved(plant: Plant, plan: Plan) -> tuple[float, float]:
-    """Per time unit and as a share of the plan's avoidable cost, both rounded up."""
-    saved = plan.cost - plan.lower_bound
-    share = saved / max(plan.cost - plant.unavoidable_cost, saved)
-    share = math.ceil(share * 1000) / 1000 if share > 0.001 else rounded(share, 1, up=True)
-    return rounded(saved, 3, up=True), share
-
-
 def _gap(plant: Plant, plan: Plan) -> str:
-    if not (plan.gap and plan.cost > plan.lower_bound):
+    excess = plan.cost - plan.lower_bound
+    if not (plan.gap and excess > 0):
         return "The plan meets the lower bound, so no repeating schedule can cost less."
-    saved, share = _most_saved(plant, plan)
+    share = excess / max(plan.cost - plant.unavoidable_cost, excess)
+    share = math.ceil(share * 1000) / 1000 if share > 0.001 else rounded(share, 1, up=True)
     return (
-        f"The gap to the lower bound is {percent(plan.gap)}: no repeating schedule can save more "
-        f"than {percent(share)} of the avoidable cost, or {money(plant, saved)}."
+        f"The plan costs {money(plant, excess)} more than the lower bound, so no repeating "
+        f"schedule can save more than {percent(share)} of the avoidable cost."
     )
 
 
@@ -181,7 +175,7 @@ def _worth_mixing(plant: Plant, plan: Plan) -> Iterator[str]:
     size = "" if len(plant) <= MOST_ITEMS_MIXED else f" It takes at most {MOST_ITEMS_MIXED} items."
     yield (
         f"Policy = mixed, which runs some items more often than others, might save up to "
-        f"{money(plant, _most_saved(plant, plan)[0])}.{size}"
+        f"{money(plant, plan.cost - plan.lower_bound)}.{size}"
     )
 
 

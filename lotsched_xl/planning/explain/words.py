@@ -30,15 +30,18 @@ def line_name(name: str) -> str:
 
 
 def limit_name(limit: str, item: str | None = None, line: str | None = None) -> str:
-    """ "Cream's shelf life", "the budget", "the line time of Filler A"."""
+    """ "Cream's min lot", "the min lot of Cream 300 ml", "the line time of Filler A"."""
     if item is not None:
-        return f"{item_name(item)}'s {limit.lower()}"
+        name = item_name(item)
+        return f"the {limit.lower()} of {name}" if " " in name else f"{name}'s {limit.lower()}"
     return f"the {limit.lower()}" + (f" of {line_name(line)}" if line else "")
 
 
 def sentence(text: str) -> str:
     """Starts with a capital, unless it starts with a name that is the user's to spell."""
-    ours = text.startswith(("the ", "item ", "line ", "a ", "no ", "on ", "setups ", "with "))
+    ours = text.startswith(
+        ("the ", "demand ", "item ", "line ", "a ", "no ", "on ", "setups ", "with ")
+    )
     return (text[0].upper() + text[1:] if ours else text) + "."
 
 
