@@ -43,7 +43,7 @@ def make_plan(items: Items, settings: Settings, progress: Progress | None = None
         figures = _checked(plant, timetables)
         return _outcome(figures, MixedSavings(figures), common)
     if common is None:
-        return no_plan(plant, lambda other: bool(_mixed(other, None, report)))
+        return no_plan(plant, lambda other: _has_mixed(other, report))
     return _common_outcome(plant, common)
 
 
@@ -63,6 +63,18 @@ def _mixed(plant: Plant, common: Choice | None, report: Progress) -> list[Timeta
     from lotsched_xl.planning.mixed.search import cheapest_mixed
 
     return None if not common and no_schedule(plant) else cheapest_mixed(plant, common, report)
+
+
+def _has_mixed(plant: Plant, report: Progress) -> bool:
+    """For advice: true only if Policy = mixed gives a plan. The quicker search goes first."""
+
+    def found(policy: str) -> bool:
+        settings = replace(plant.settings, policy=policy)
+        return bool(_mixed(replace(plant, settings=settings), None, report))
+
+    # A longer search on one line could leave less storage or budget for the next.
+    shares_room = len(plant.line_names) > 1 and np.isfinite(plant.room).any()
+    return found("common") and (not shares_room or found("mixed"))
 
 
 def _checked(plant: Plant, timetables: Sequence[Timetable]) -> Figures:
