@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lotsched_xl.planning.plan import Plan
+from lotsched_xl.planning.plan import Limit, Plan
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.shop_clock import ShopClock
 
@@ -42,7 +42,7 @@ def shown_limits(plan: Plan, inputs: Inputs) -> list[ShownLimit]:
             ShownLimit(
                 name=limit.name,
                 subject=limit.item or (limit.line if several_lines else None),
-                state="Binds" if limit.binds else "Has slack",
+                state=_state(limit),
                 used=limit.used * scale,
                 allowed=limit.allowed * scale,
                 slack=limit.slack * scale,
@@ -52,3 +52,9 @@ def shown_limits(plan: Plan, inputs: Inputs) -> list[ShownLimit]:
             )
         )
     return shown
+
+
+def _state(limit: Limit) -> str:
+    if limit.binds:
+        return "Binds"
+    return "Just met" if limit.slack <= 1e-7 * limit.allowed else "Has slack"

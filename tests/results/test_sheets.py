@@ -112,6 +112,13 @@ def test_a_chart_plots_only_its_own_sheet_so_that_a_kept_copy_stays_true(solved)
             assert {source.sheet for each in chart.series for source in (each.x, each.y)} == {title}
 
 
+@pytest.mark.parametrize(("longest", "state"), [(0.5, "Binds"), (1, "Just met"), (2, "Has slack")])
+def test_a_limit_says_how_it_stands_to_a_cycle_of_1(longest, state):
+    items = Items(demand=100, production_rate=200, setup_cost=50, holding_cost=2)
+    document = as_document(*described(Inputs(items, Settings(max_cycle=longest)))[:2])
+    assert {x["name"]: x["state"] for x in document["plan"]["limits"]}["Max cycle"] == state
+
+
 def test_the_fields_are_exactly_the_keys_of_the_json():
     def names(value, path):
         if isinstance(value, list):
