@@ -29,7 +29,6 @@ NUMBER_COLUMNS = (
     "space_per_unit",
     *LIMIT_COLUMNS,
 )
-LABEL_COLUMNS = ("names", "line", "family")
 
 # Products of a few such figures still fit in a float.
 LARGEST_FIGURE = 1e30
@@ -138,16 +137,6 @@ class Items:
 def made_rows(items: Items) -> Indices:
     """The positions of the items that have demand."""
     return np.flatnonzero(items.demand > 0)
-
-
-def subset(items: Items, rows: Indices) -> Items:
-    """The items at these positions, in that order."""
-    positions = rows.tolist()
-    changes = {column: getattr(items, column)[rows] for column in NUMBER_COLUMNS}
-    for column in LABEL_COLUMNS:
-        labels = getattr(items, column)
-        changes[column] = tuple(labels[row] for row in positions)
-    return altered(items, **changes)
 
 
 def altered(items: Items, **columns: object) -> Items:

@@ -117,17 +117,12 @@ def parse_area(reference: str) -> Area | None:
     return Area(rows[0], columns[0], rows[1], columns[1])
 
 
-def formatted(number: float, number_format: str) -> float:
-    """The number, marked with what an Excel format code such as "0.0%" or "h:mm" says of it."""
-    return number_maker(number_format)(number)
-
-
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
 
 
 @lru_cache(maxsize=1024)
 def number_maker(number_format: str) -> Callable[[float], float]:
-    """What `formatted` applies for this format: `float` itself where the format says nothing."""
+    """What marks a number as an Excel format such as "0.0%" shows it; `float` if nothing does."""
     code = _LITERAL.sub("", number_format).split(";")[0].lower().replace("general", "#")
     if "%" in code:
         return Percent

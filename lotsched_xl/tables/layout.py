@@ -115,7 +115,6 @@ class Sheet:
     frozen_rows: int = 0
     repeated_row: int | None = None  # printed at the top of each later page
     print_area: Area | None = None
-    page_breaks: list[int] = field(default_factory=list)  # rows that start a page
 
 
 # The title that each result sheet has in one workbook, by its usual title.

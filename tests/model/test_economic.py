@@ -9,10 +9,11 @@ from pytest import approx
 from lotsched_xl import InputError, Items, NoOptimumError, economic_cycle
 from lotsched_xl.model.economic import economic_answer
 from lotsched_xl.model.experiment import random_items
-from lotsched_xl.model.items import altered, subset
+from lotsched_xl.model.items import altered
 from lotsched_xl.model.lots import Lots
 from lotsched_xl.model.optimality import Optimality
 from tests.support import exact
+from tests.support.plants import subset
 
 PAPER = exact.case_items("paper.csv")
 

@@ -5,7 +5,6 @@ import pytest
 from scipy.optimize import minimize
 
 from lotsched_xl.errors import InputError
-from lotsched_xl.model.items import subset
 from lotsched_xl.planning.changeover_bound import best_bound
 from lotsched_xl.planning.mixed.programme import Draft
 from lotsched_xl.planning.mixed.timing import FINE, Timer
@@ -18,6 +17,7 @@ from tests.support.plants import (
     pair,
     per_day,
     perishable,
+    subset,
     tightly_limited,
     with_changeovers,
     with_families,

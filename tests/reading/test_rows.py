@@ -3,9 +3,9 @@ import math
 import pytest
 
 from lotsched_xl.errors import InputError
-from lotsched_xl.tables.cells import Area, Date, ErrorCell, Percent, Uncalculated, formatted
+from lotsched_xl.tables.cells import Area, Date, ErrorCell, Percent, Uncalculated
 from lotsched_xl.tables.reading import entries
-from tests.support.reading import assert_is_paper, paper_rows, read, refusal
+from tests.support.reading import assert_is_paper, formatted, paper_rows, read, refusal
 
 HEADER, A, B, C = paper_rows()
 SUMS = [4500.0, 9000.0, 3800.0, 9.0, 0.06, 54.0, 24.0]

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lotsched_xl.tables.cells import Clock, Percent, formatted
-from tests.support.reading import PAPER, assert_is_paper, paper_rows, read, refusal
+from lotsched_xl.tables.cells import Clock, Percent
+from tests.support.reading import PAPER, assert_is_paper, formatted, paper_rows, read, refusal
 
 PER_YEAR = {"day": 365, "week": 365 / 7, "month": 12, "year": 1}
 RATES = ("Demand", "Production rate", "Holding cost", "Decay rate")

@@ -323,7 +323,6 @@ def _complete_the_model():
     add(sheet, "ChartObjects", _chart_objects)
     add(sheet, "Shapes", lambda own, name: _kept(_chart_objects(own, name), "Shape"))
     add(sheet, "PageSetup", lambda own: _kept(own, "PageSetup"), "property")
-    add(sheet, "HPageBreaks", lambda own: _kept(own, "HPageBreaks"), "property")
     add(sheet, "ResetAllPageBreaks", lambda _: EMPTY)
     _model.Range.bounded = _unclipped
     evaluator.Context._call = _call_in_cell

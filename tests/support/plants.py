@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_xl.model.items import Items, altered
+from lotsched_xl.model.items import NUMBER_COLUMNS, Items, altered
 from lotsched_xl.planning.planner import make_plan
 from lotsched_xl.planning.settings import Settings
 from lotsched_xl.planning.time_units import DAYS_IN
@@ -166,3 +166,13 @@ def with_changes(items, settings, changes):
         column[items.names.index(item)] = value
         items = altered(items, **{field: tuple(column) if field == "line" else np.array(column)})
     return items, settings
+
+
+def subset(items, rows):
+    """The items at these positions, in that order."""
+    positions = rows.tolist()
+    changes = {column: getattr(items, column)[rows] for column in NUMBER_COLUMNS}
+    for column in ("names", "line", "family"):
+        labels = getattr(items, column)
+        changes[column] = tuple(labels[row] for row in positions)
+    return altered(items, **changes)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lotsched_xl.errors import InputError
-from lotsched_xl.tables.cells import Grid
+from lotsched_xl.tables.cells import Grid, number_maker
 from lotsched_xl.tables.reading import read_sheets
 
 PAPER = {
@@ -53,3 +53,7 @@ def assert_is_paper(inputs, names=("A", "B", "C")):
     for title, values in list(PAPER.items())[1:]:
         column = getattr(inputs.items, title.lower().replace(" ", "_"))
         np.testing.assert_allclose(column, values, rtol=1e-14, err_msg=title)
+
+
+def formatted(number, number_format):
+    return number_maker(number_format)(number)

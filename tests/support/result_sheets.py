@@ -33,7 +33,6 @@ def described(cycle=0.945, names=("Milk", "Kefir", "Cream"), charts=3, plan_cost
             frozen_rows=2,
             repeated_row=5,
             print_area=Area(0, 0, last, 2),
-            page_breaks=[5],
         )
         if plan_cost is not None:
             results.names["LS_PLAN_COST"] = Area(4, 1, 4, 1)

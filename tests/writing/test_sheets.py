@@ -67,7 +67,6 @@ def test_layout_and_print_setup(book):
     assert str(sheet.merged_cells) == "A1:C1"
     assert [sheet.row_dimensions[row].height for row in (1, 2, 3)] == [24, None, 6]
     assert (sheet.print_area, sheet.print_title_rows) == ("'Results'!$A$1:$C$9", "$6:$6")
-    assert [page_break.id for page_break in sheet.row_breaks.brk] == [5]
     setup = sheet.page_setup
     assert (setup.orientation, setup.fitToHeight) == ("landscape", 0)
     assert sheet.sheet_properties.pageSetUpPr.fitToPage

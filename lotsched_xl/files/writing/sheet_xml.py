@@ -12,13 +12,12 @@ from lotsched_xl.tables.cells import cell_address
 from lotsched_xl.tables.layout import Sheet
 
 _MAX_ROWS = 1_048_576
-_MAX_PAGE_BREAKS = 1023
 _MAX_COLUMN_WIDTH = 255
 # Widths are described in characters of 11-point Calibri, which Excel pads.
 _CHARACTER_PIXELS, _PADDING_PIXELS = 7, 5
 # The order of CT_Worksheet in ECMA-376, after the rows.
 _LATER_ELEMENTS = (
-    *("sheetProtection", "mergeCells", "pageMargins", "pageSetup", "headerFooter", "rowBreaks"),
+    *("sheetProtection", "mergeCells", "pageMargins", "pageSetup", "headerFooter"),
     *("customProperties", "ignoredErrors", "drawing", "legacyDrawing", "legacyDrawingHF"),
     *("drawingHF", "picture", "oleObjects", "controls"),
 )
@@ -45,7 +44,6 @@ def sheet_xml(
             f"<pageSetup{_optional(paperSize=kept.paper_size)}"
             ' fitToHeight="0" orientation="landscape"/>'
         ),
-        "rowBreaks": _page_breaks(sheet),
         # Otherwise Excel flags each item code such as 0042.
         "ignoredErrors": (
             f'<ignoredErrors><ignoredError sqref="{extent}" numberStoredAsText="1"/>'
@@ -100,13 +98,6 @@ def _merged_cells(sheet: Sheet) -> str:
         if span > 1
     ]
     return f'<mergeCells count="{len(merges)}">{"".join(merges)}</mergeCells>' if merges else ""
-
-
-def _page_breaks(sheet: Sheet) -> str:
-    rows = sorted(set(sheet.page_breaks) - {0})[:_MAX_PAGE_BREAKS]
-    breaks = "".join(f'<brk id="{row}" max="16383" man="1"/>' for row in rows)
-    counts = f'count="{len(rows)}" manualBreakCount="{len(rows)}"'
-    return f"<rowBreaks {counts}>{breaks}</rowBreaks>" if rows else ""
 
 
 def _optional(**attributes: str | None) -> str:

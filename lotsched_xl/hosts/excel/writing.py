@@ -137,7 +137,6 @@ def _dress(book: OpenBook, sheet: Sheet) -> None:
         sheet.title,
         address(sheet.print_area) if sheet.print_area else "",
         "" if repeated is None else f"${repeated + 1}:${repeated + 1}",
-        _listed(row + 1 for row in sheet.page_breaks),
     )
 
 

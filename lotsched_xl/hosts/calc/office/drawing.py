@@ -139,8 +139,6 @@ def _set_printing(document: Uno, sheet: Uno, page: Sheet) -> None:
     if page.repeated_row is not None:
         row = page.repeated_row
         sheet.setTitleRows(cells_at(sheet, row, 0, row, 0).getRangeAddress())
-    for row in page.page_breaks:
-        sheet.getRows().getByIndex(row).IsStartOfNewPage = True
 
 
 def _page_style(document: Uno, styles: Uno) -> str:

@@ -38,7 +38,7 @@ Private Sub ChangeSheet(ByVal request As String, ByVal sheet As Worksheet, ByRef
         Case "style"
             StyleCells sheet, d(0), d(1), d(2), d(3), d(4), d(5), d(6), d(7), d(8), d(9), d(10), d(11)
         Case "view": SetView sheet, d(0)
-        Case "print": SetPrinting sheet, d(0), d(1), d(2)
+        Case "print": SetPrinting sheet, d(0), d(1)
         Case "chart": AddChart sheet, d(0), d(1), d(2), d(3), d(4), d(5)
         Case "series": AddSeries sheet, d(0), d(1), d(2), d(3), d(4), d(5), d(6)
         Case "axis": SetAxis sheet, d(0), d(1), d(2), d(3), d(4), d(5), d(6)

@@ -98,8 +98,7 @@ Public Sub SetView(ByVal sheet As Worksheet, ByVal frozenRows As Long)
 End Sub
 
 Public Sub SetPrinting(ByVal sheet As Worksheet, ByVal printed As String, _
-        ByVal repeatedRows As String, ByVal breaks As String)
-    Dim place As Variant
+        ByVal repeatedRows As String)
     ' Excel refuses all of this on a machine with no printer.
     On Error Resume Next
     With sheet.PageSetup
@@ -111,9 +110,6 @@ Public Sub SetPrinting(ByVal sheet As Worksheet, ByVal printed As String, _
         .PrintTitleRows = repeatedRows
     End With
     sheet.ResetAllPageBreaks
-    For Each place In Split(breaks, ",")
-        sheet.HPageBreaks.Add sheet.Cells(CLng(place), 1)
-    Next place
 End Sub
 
 Public Sub SelectCell(ByVal sheet As Worksheet, ByVal place As String)
