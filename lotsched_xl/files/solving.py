@@ -37,23 +37,24 @@ def solve_file(
 ) -> Solved:
     """Write to `output`; without one, to the workbook itself if `in_place`, or else nowhere."""
     progress("Reading", 0)
-    original = read_bytes(path)
+    source = path if is_workbook(path) else None
+    target = output or (source if in_place else None)
+    # Taken before the inputs are read, so that saving can tell if the workbook has changed since.
+    original = read_bytes(source) if source and target else None
     inputs = read_file(path, overrides=overrides, table=table)
-    target = output or (path if in_place and is_workbook(path) else None)
-    source: Path | None = path
     if target:
         check_writable(target)
-        if not is_workbook(path):
+        if source is None:
             source = _workbook_for_text(path, target)
-            original = read_bytes(source) if source else b""
+            original = read_bytes(source) if source else None
     progress("Solving", 0)
     solution = solve(inputs.items, inputs.settings, progress=progress)
     if target is None:
         return Solved(inputs, solution, None, {})
     progress("Writing the sheets", 0)
     describe = partial(describe_results, inputs, solution)
-    titles = write_results(source, target, describe, expected=original if source else None)
-    stale = stale_in_libreoffice(original, titles) if source else ()
+    titles = write_results(source, target, describe, expected=original)
+    stale = stale_in_libreoffice(original, titles) if original else ()
     return Solved(inputs, solution, target, titles, stale)
 
 

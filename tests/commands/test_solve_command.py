@@ -178,6 +178,14 @@ def test_it_runs_as_a_module_on_a_console_that_lacks_the_characters(tmp_path, mo
     assert b"\\u725b" in output and b"\x1b" not in output
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no /dev/stdin")
+def test_a_table_can_come_through_a_pipe():
+    command = [sys.executable, "-m", "lotsched_xl", "solve", "/dev/stdin", "--json"]
+    table = (CASES / "paper.csv").read_bytes()
+    output = subprocess.run(command, input=table, capture_output=True, check=True, cwd=ROOT).stdout
+    assert json.loads(output)["economic"]["cycle"] == approx(T_STAR)
+
+
 def test_a_plain_solve_loads_no_heavy_library(workbook):
     script = (
         "import sys; from lotsched_xl.cli import main; main(['solve', sys.argv[1]]); "
