@@ -1,10 +1,10 @@
 """Which LS_ names Solve may define in an open workbook, for either host."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from lotsched_xl.tables.layout import Sheet, Source
+from lotsched_xl.tables.ownership import our_names
 
 # Results!$B$5 in Excel, and $Results.$B$5 in Calc.
 _SHEET_OF_REFERENCE = re.compile(r"=?\$?(?:'((?:[^']|'')+)'|([\w.]+))[!.]\$")
@@ -21,13 +21,10 @@ def names_to_define(
     wanted: dict[str, Source | None] = {
         name: Source(sheet.title, area) for sheet in sheets for name, area in sheet.names.items()
     }
-    existing = {name.upper(): x for name, x in formulas.items() if name.upper().startswith("LS_")}
-    homes = {name: _sheet_of(formula) for name, formula in existing.items()}
-    # A sheet that has lost its signature is known by having several of our names.
-    crowds = Counter(title for name, title in homes.items() if title and name in wanted)
-    for name, formula in existing.items():
-        is_strayed = name in wanted and ("#REF!" in formula or crowds[homes[name]] > 2)
-        if formula.removeprefix("=") == "#N/A" or homes[name] in signed or is_strayed:
+    existing = {name.upper(): formula for name, formula in formulas.items()}
+    ours = our_names(existing, wanted, _sheet_of, lambda title: title in signed)
+    for name in existing:
+        if name in ours:
             wanted.setdefault(name, None)
         else:
             wanted.pop(name, None)

@@ -6,7 +6,8 @@ safe, and so is a result sheet that was renamed or copied to keep a scenario.
 
 import itertools
 import re
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 from lotsched_xl.tables.layout import Titles
 
@@ -42,6 +43,29 @@ def choose_titles(existing: Iterable[str], signature_of: Callable[[str], object]
         if match and is_signature(signature_of(title)):
             ours.setdefault(match[1].capitalize(), title)
     return {usual: ours.get(usual) or _free_title(usual, taken) for usual in RESULT_SHEETS}
+
+
+def our_names(
+    formulas: Mapping[str, str],
+    wanted: Collection[str],
+    sheet_of: Callable[[str], str],
+    is_signed: Callable[[str], bool],
+) -> set[str]:
+    """Tell the LS_ names of an earlier Solve from a user's own that start the same way.
+
+    Ours point at a signed sheet, or at a deleted one. A sheet that has lost its signature is
+    known by having several of them. `formulas` are by name in capitals, and `sheet_of` gives the
+    title that a formula points at, or "".
+    """
+    homes = {name: sheet_of(text) for name, text in formulas.items() if name.startswith("LS_")}
+    crowds = Counter(title for name, title in homes.items() if title and name in wanted)
+
+    def is_ours(name: str, title: str) -> bool:
+        if formulas[name].removeprefix("=") == "#N/A" or (title and is_signed(title)):
+            return True
+        return name in wanted and ("#REF!" in formulas[name] or crowds[title] > 2)
+
+    return {name for name, title in homes.items() if is_ours(name, title)}
 
 
 def _free_title(usual: str, taken: set[str]) -> str:

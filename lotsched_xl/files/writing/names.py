@@ -1,7 +1,6 @@
 """The defined names of our sheets: the LS_ names, print areas and repeated rows."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 from lotsched_xl.files.ooxml import Element, add_child
@@ -11,9 +10,8 @@ from lotsched_xl.files.writing.outline import Outlines
 from lotsched_xl.files.writing.workbook import workbook_section
 from lotsched_xl.tables.cells import Area, column_letters
 from lotsched_xl.tables.layout import Sheet
-from lotsched_xl.tables.ownership import is_signature
+from lotsched_xl.tables.ownership import is_signature, our_names
 
-_PREFIX = "LS_"
 _NO_VALUE = "#N/A"
 _SHEET_NAMES = ("_XLNM.PRINT_AREA", "_XLNM.PRINT_TITLES", "_XLNM._FILTERDATABASE")
 _SHEET_OF_REFERENCE = re.compile(r"'((?:[^']|'')+)'!|([\w.]+)!")
@@ -57,21 +55,10 @@ def define_names(
 
 
 def _our_global_names(names: Element, wanted: dict[str, str], outlines: Outlines) -> list[Element]:
-    """Tell the names of an earlier Solve from a user's own that start the same way.
-
-    Ours point at a signed sheet, or at a deleted one. A sheet that has lost its signature is
-    known by having several of them.
-    """
-    candidates = [name for name in _global_names(names) if _key(name).startswith(_PREFIX)]
-    crowds = Counter(_sheet_of(name) for name in candidates if _key(name) in wanted)
-
-    def is_ours(name: Element) -> bool:
-        title, formula = _sheet_of(name), name.text or ""
-        if formula == _NO_VALUE or (title and is_signature(outlines.signature(title))):
-            return True
-        return _key(name) in wanted and ("#REF!" in formula or (bool(title) and crowds[title] > 2))
-
-    return [name for name in candidates if is_ours(name)]
+    existing = _global_names(names)
+    formulas = {_key(name): name.text or "" for name in existing}
+    ours = our_names(formulas, wanted, _sheet_of, lambda x: is_signature(outlines.signature(x)))
+    return [name for name in existing if _key(name) in ours]
 
 
 def _global_names(names: Element) -> list[Element]:
@@ -82,8 +69,8 @@ def _key(name: Element) -> str:
     return str(name.get("name", "")).upper()
 
 
-def _sheet_of(name: Element) -> str:
-    match = _SHEET_OF_REFERENCE.match(name.text or "")
+def _sheet_of(formula: str) -> str:
+    match = _SHEET_OF_REFERENCE.match(formula)
     return (match[2] or match[1].replace("''", "'")) if match else ""
 
 
