@@ -29,6 +29,10 @@ class Economic:
     costs: Costs
     items: LotTable
 
+    @property
+    def overloads_line(self) -> bool:
+        return self.load > 1 + 1e-12
+
 
 def economic_cycle(items: Items) -> float:
     """T*, to a relative 1e-12, in the time unit of the items' rates.

@@ -53,7 +53,7 @@ def _economic_sentence(economic: Economic, time_unit: str) -> str:
 
 
 def _overload_warning(economic: Economic | None, plan: Plan | None) -> list[str]:
-    if economic is None or economic.load <= 1 + 1e-12:
+    if economic is None or not economic.overloads_line:
         return []
     need = percent(economic.load) if economic.load >= 1.0005 else "just over 100%"
     advice = " Work to the plan's lots, not to those of T*." if plan else ""

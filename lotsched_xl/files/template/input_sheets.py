@@ -4,10 +4,10 @@ from typing import Any
 
 from lotsched_xl.files.template import formats
 from lotsched_xl.files.template.hints import COLUMNS, SETTINGS, TEXT, validation
+from lotsched_xl.tables.cells import LAST_ROW
 from lotsched_xl.tables.examples import Example, Rows
 from lotsched_xl.tables.results import look
 
-_LAST_ROW = 1_048_575
 _SETTINGS_ROW = 3
 _HOLDING = ("Holding cost", "Holding rate")
 
@@ -41,7 +41,7 @@ def add_items(book: Any, example: Example) -> None:
         table_columns.append({"header": header, "format": style, "header_format": header_style})
         width = max(12, *(len(str(value)) + 2 for value in values))
         sheet.set_column(column, column, max(width, 24) if name == "Item" else width)
-        sheet.data_validation(1, column, _LAST_ROW, column, validation(name, COLUMNS[name]))
+        sheet.data_validation(1, column, LAST_ROW, column, validation(name, COLUMNS[name]))
         for row, value in enumerate(values, 1):
             sheet.write(row, column, value, style)
     options = {"name": "Items", "columns": table_columns, "style": None, "autofilter": False}

@@ -8,10 +8,9 @@ from lotsched_xl.files.writing.additions import Kept
 from lotsched_xl.files.writing.rows_xml import rows_xml
 from lotsched_xl.files.writing.styles import StyleTable
 from lotsched_xl.files.xml_text import escape_label
-from lotsched_xl.tables.cells import cell_address
+from lotsched_xl.tables.cells import LAST_ROW, cell_address
 from lotsched_xl.tables.layout import Sheet
 
-_MAX_ROWS = 1_048_576
 _MAX_COLUMN_WIDTH = 255
 # Widths are described in characters of 11-point Calibri, which Excel pads.
 _CHARACTER_PIXELS, _PADDING_PIXELS = 7, 5
@@ -59,10 +58,10 @@ def _extent(sheet: Sheet) -> str:
     corners = [(cell.row, cell.column + cell.span - 1) for cell in sheet.cells]
     corners += [(block.area.last_row, block.area.last_column) for block in sheet.blocks]
     last_row, last_column = map(max, zip((0, 0), *corners, strict=True))
-    if last_row >= _MAX_ROWS:
+    if last_row > LAST_ROW:
         raise FileError(
             f"The sheet {sheet.title} would need {last_row + 1:,} rows, and a sheet has"
-            f" {_MAX_ROWS:,}. Solve fewer items at a time, or use --json. Nothing was changed."
+            f" {LAST_ROW + 1:,}. Solve fewer items at a time, or use --json. Nothing was changed."
         )
     return f"A1:{cell_address(last_row, last_column)}"
 

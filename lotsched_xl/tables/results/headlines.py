@@ -46,7 +46,7 @@ def _time_lines(settings: Settings, solution: Solution) -> list[Headline]:
         cycle if isinstance(cycle, str) else cycle * ShopClock(settings).days
         for cycle in (plan_cycle, t_star)
     )
-    overloaded = economic is not None and economic.load > 1 + 1e-12
+    overloaded = economic is not None and economic.overloads_line
     return [
         Headline(
             "Cycle",
