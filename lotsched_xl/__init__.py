@@ -8,11 +8,11 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from lotsched_xl.errors import FileError, InputError, LotschedError, NoOptimumError
     from lotsched_xl.files.reading import read_file
-    from lotsched_xl.model.economic import economic_cycle
-    from lotsched_xl.model.items import Items
-    from lotsched_xl.planning.settings import Settings
-    from lotsched_xl.planning.solution import Solution
-    from lotsched_xl.planning.solve import solve
+    from lotsched_xl.paper.economic import economic_cycle
+    from lotsched_xl.problem.items import Items
+    from lotsched_xl.problem.settings import Settings
+    from lotsched_xl.solution import Solution
+    from lotsched_xl.solver import solve
 
 __all__ = [
     "FileError",
@@ -29,11 +29,11 @@ __all__ = [
 
 # Imported on first use, so that `lotsched --help` and the add-in's installer do not load numpy.
 _HOMES = {
-    "Items": "model.items",
-    "economic_cycle": "model.economic",
-    "Settings": "planning.settings",
-    "Solution": "planning.solution",
-    "solve": "planning.solve",
+    "Items": "problem.items",
+    "economic_cycle": "paper.economic",
+    "Settings": "problem.settings",
+    "Solution": "solution",
+    "solve": "solver",
     "read_file": "files.reading",
 }
 

@@ -179,7 +179,7 @@ def _solve(options: argparse.Namespace) -> None:
 def _report(options: argparse.Namespace) -> None:
     from lotsched_xl.files.reading import read_file
     from lotsched_xl.files.reports import write_report
-    from lotsched_xl.planning.solve import solve
+    from lotsched_xl.solver import solve
 
     with ProgressLine() as progress:
         progress("Reading", 0)
@@ -192,8 +192,8 @@ def _report(options: argparse.Namespace) -> None:
 
 
 def _compare(options: argparse.Namespace) -> None:
-    from lotsched_xl.model.experiment import PAPER_SIZES, compare_methods
-    from lotsched_xl.planning.settings import Settings
+    from lotsched_xl.paper.experiment import PAPER_SIZES, compare_methods
+    from lotsched_xl.problem.settings import Settings
     from lotsched_xl.tables.summary_text import comparison_text
 
     sizes = options.sizes or PAPER_SIZES

@@ -9,7 +9,7 @@ class LotschedError(Exception):
 
 
 @dataclass(frozen=True)
-class Problem:
+class Fault:
     """One fault in the input. `text` is complete; the rest lets a host select the cell."""
 
     text: str
@@ -21,8 +21,8 @@ class Problem:
 class InputError(LotschedError, ValueError):
     """The input cannot be used as it is. Holds every fault that was found."""
 
-    def __init__(self, problems: str | Iterable[Problem]) -> None:
-        self.problems = (Problem(problems),) if isinstance(problems, str) else tuple(problems)
+    def __init__(self, problems: str | Iterable[Fault]) -> None:
+        self.problems = (Fault(problems),) if isinstance(problems, str) else tuple(problems)
         super().__init__(self.problems)
 
     def __str__(self) -> str:

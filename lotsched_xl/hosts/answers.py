@@ -8,21 +8,21 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
+from lotsched_xl.cyclic.plan import Outcome, Plan
+from lotsched_xl.cyclic.planner import make_plan
+from lotsched_xl.cyclic.plant import MOST_ITEMS_MIXED
 from lotsched_xl.errors import InputError, LotschedError
 from lotsched_xl.hosts import arguments
 from lotsched_xl.hosts.formula_table import LONGEST_TEXT
 from lotsched_xl.hosts.lost_formats import doubts
 from lotsched_xl.hosts.notices import fitted, notice_of
 from lotsched_xl.hosts.ranges import Cells, as_grid
-from lotsched_xl.model import paper_methods
-from lotsched_xl.model.costs import Costs, costs_at, load_at, lot_table
-from lotsched_xl.model.economic import economic_cycle, upper_bound
-from lotsched_xl.model.lots import Lots
-from lotsched_xl.model.optimality import Optimality
-from lotsched_xl.model.sensitivity import sensitivity
-from lotsched_xl.planning.plan import Outcome, Plan
-from lotsched_xl.planning.planner import make_plan
-from lotsched_xl.planning.plant import MOST_ITEMS_MIXED
+from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.paper import root_finders
+from lotsched_xl.paper.costs import Costs, costs_at, load_at, lot_table
+from lotsched_xl.paper.economic import economic_cycle, upper_bound
+from lotsched_xl.paper.optimality import Optimality
+from lotsched_xl.paper.sensitivity import sensitivity
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Plain
@@ -136,8 +136,8 @@ def _iterations(plant: Plant, method: Grid | None = None) -> Rows:
     chosen = arguments.method(method)
     bracket = _lower_bound(plant), upper_bound(plant.economic_cycle)
     if chosen == "newton":
-        return _with_header(columns.newton_columns(paper_methods.newton(f, *bracket, tolerance)))
-    return _with_header(columns.bisection_columns(paper_methods.bisection(f, *bracket, tolerance)))
+        return _with_header(columns.newton_columns(root_finders.newton(f, *bracket, tolerance)))
+    return _with_header(columns.bisection_columns(root_finders.bisection(f, *bracket, tolerance)))
 
 
 def _sensitivity(plant: Plant, change: Grid | None = None) -> Rows:

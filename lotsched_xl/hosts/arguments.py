@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from lotsched_xl.errors import InputError
-from lotsched_xl.planning.time_units import DAYS_IN
+from lotsched_xl.problem.time_units import DAYS_IN
 from lotsched_xl.tables.cells import Clock, Date, ErrorCell, Grid, Value
 
 # Text counts only where it reads the same under every decimal mark: not "1.500".

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from lotsched_xl.hosts.ranges import Cells, Raw
 from lotsched_xl.phrases import readable
-from lotsched_xl.planning.time_units import DAYS_IN
+from lotsched_xl.problem.time_units import DAYS_IN
 from lotsched_xl.tables.cells import column_number
 from lotsched_xl.tables.inputs import ColumnReading, Inputs
 

@@ -10,7 +10,7 @@ from lotsched_xl.files.writing import with_results
 from lotsched_xl.hosts.evaluation import Failure, evaluate
 from lotsched_xl.hosts.formula_table import FORMULAS, Formula
 from lotsched_xl.hosts.ranges import Cells, as_grid
-from lotsched_xl.planning.solve import solve
+from lotsched_xl.solver import solve
 from lotsched_xl.tables.examples import EXAMPLES
 from lotsched_xl.tables.reading import read_sheets
 from lotsched_xl.tables.results import describe_results

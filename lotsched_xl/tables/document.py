@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
-from lotsched_xl.model.economic import Economic
-from lotsched_xl.model.items import NUMBER_COLUMNS, Items
-from lotsched_xl.planning.plan import LinePlan, Plan, Run
-from lotsched_xl.planning.settings import Settings
-from lotsched_xl.planning.solution import Solution
-from lotsched_xl.planning.time_units import describe_duration
+from lotsched_xl.cyclic.plan import LinePlan, Plan, Run
+from lotsched_xl.paper.economic import Economic
+from lotsched_xl.problem.items import NUMBER_COLUMNS, Items
+from lotsched_xl.problem.settings import Settings
+from lotsched_xl.problem.time_units import describe_duration
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.fields import PARAMETER_LABELS
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.limit_figures import shown_limits

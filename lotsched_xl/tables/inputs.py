@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lotsched_xl.model.items import Items
-from lotsched_xl.planning.settings import Settings
+from lotsched_xl.problem.items import Items
+from lotsched_xl.problem.settings import Settings
 
 # The unit of a column with no figure in it.
 UNUSED = "all blank or 0"

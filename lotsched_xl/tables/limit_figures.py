@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lotsched_xl.planning.plan import Limit, Plan
+from lotsched_xl.cyclic.plan import Limit, Plan
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.shop_clock import ShopClock
 

@@ -1,7 +1,7 @@
 """The model's calendar time in the units of the shop floor."""
 
-from lotsched_xl.planning.settings import Settings
-from lotsched_xl.planning.time_units import DAYS_IN, HOURS_PER_WEEK, working_hours_in
+from lotsched_xl.problem.settings import Settings
+from lotsched_xl.problem.time_units import DAYS_IN, HOURS_PER_WEEK, working_hours_in
 
 
 class ShopClock:

@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Sequence
 
-from lotsched_xl.model.experiment import Comparison
+from lotsched_xl.paper.experiment import Comparison
 from lotsched_xl.phrases import percent, readable
-from lotsched_xl.planning.solution import Solution
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Plain
 from lotsched_xl.tables.results.columns import economic_columns, plan_columns

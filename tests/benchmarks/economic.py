@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from lotsched_xl import economic_cycle
-from lotsched_xl.model.experiment import random_items
+from lotsched_xl.paper.experiment import random_items
 
 
 def brentq_cycle(items):

@@ -12,8 +12,8 @@ import time
 import numpy as np
 
 from lotsched_xl.hosts import evaluation
-from lotsched_xl.model.experiment import random_items
-from lotsched_xl.model.items import NUMBER_COLUMNS
+from lotsched_xl.paper.experiment import random_items
+from lotsched_xl.problem.items import NUMBER_COLUMNS
 from tests.support.windows import call_udf
 
 ITEMS, FORMULAS = 1000, 200

@@ -9,8 +9,8 @@ from statistics import median
 
 import numpy as np
 
-from lotsched_xl.model.items import altered
-from lotsched_xl.planning.planner import make_plan
+from lotsched_xl.cyclic.planner import make_plan
+from lotsched_xl.problem.items import altered
 from tests.support.plants import case_items, per_day, perishable, with_families
 from tests.support.replayer import replay
 

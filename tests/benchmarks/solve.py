@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import xlsxwriter
 
-from lotsched_xl.model.experiment import random_items
+from lotsched_xl.paper.experiment import random_items
 
 HEADERS = (
     *("Demand", "Production rate", "Setup cost", "Holding cost"),

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from lotsched_xl.errors import InputError, Problem
+from lotsched_xl.errors import Fault, InputError
 from lotsched_xl.hosts import actions
 from lotsched_xl.hosts.ranges import Cells, as_grid
 from tests.support.ranges import case_rows
@@ -27,7 +27,7 @@ def test_check_inputs_gives_the_cell_to_select():
 
 
 def test_a_notice_fits_a_message_box_and_counts_the_rest():
-    problems = [Problem("No cell."), *(Problem("x" * 300, "Items", row, 1) for row in range(50))]
+    problems = [Fault("No cell."), *(Fault("x" * 300, "Items", row, 1) for row in range(50))]
     notice = actions.notice_of(InputError(problems))
     assert len(notice.text) <= 1000 and notice.text.endswith("(47 more)")
     assert notice[2:] == ("Items", 0, 1)

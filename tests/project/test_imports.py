@@ -7,7 +7,21 @@ import pytest
 from tests.support.paths import ROOT
 
 PACKAGE = ROOT / "lotsched_xl"
-LAYERS = ("errors", "phrases", "model", "planning", "tables", "files", "hosts", "console", "cli")
+LAYERS = (
+    "errors",
+    "phrases",
+    "problem",
+    "lots",
+    "paper",
+    "cyclic",
+    "solution",
+    "solver",
+    "tables",
+    "files",
+    "hosts",
+    "console",
+    "cli",
+)
 HOST_LIBRARIES = {"xlwings", "uno", "unohelper", "pyopenvba"}
 FILE_LIBRARIES = {"openpyxl", "xlsxwriter", "lxml", "zipfile", "pathlib", "os", "subprocess"}
 

@@ -2,7 +2,7 @@ import pytest
 
 from lotsched_xl.errors import FileError
 from lotsched_xl.files.reading import is_workbook, limits, read_file
-from lotsched_xl.model.economic import economic_cycle
+from lotsched_xl.paper.economic import economic_cycle
 from tests.support.paths import CASES
 from tests.support.reading import assert_is_paper, refusal
 

@@ -6,8 +6,8 @@ import pytest
 
 from lotsched_xl.errors import InputError
 from lotsched_xl.files.writing import with_results
-from lotsched_xl.model.items import Items
-from lotsched_xl.planning.settings import Settings
+from lotsched_xl.problem.items import Items
+from lotsched_xl.problem.settings import Settings
 from tests.support.reports import case, filled, found, grid, load, plant, solved, template
 from tests.support.result_sheets import described
 from tests.support.validation import assert_valid

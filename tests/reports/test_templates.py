@@ -3,8 +3,8 @@
 import pytest
 
 from lotsched_xl.files.reports import TEMPLATE_NAMES, template_bytes, write_report
-from lotsched_xl.model.items import Items
-from lotsched_xl.planning.settings import Settings
+from lotsched_xl.problem.items import Items
+from lotsched_xl.problem.settings import Settings
 from tests.reports import committed
 from tests.support.reports import case, filled, found, grid, plant, solved
 from tests.support.validation import assert_valid

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 from lotsched_xl import Items, Settings, read_file, solve
-from lotsched_xl.model.experiment import random_items
-from lotsched_xl.model.items import altered
+from lotsched_xl.paper.experiment import random_items
+from lotsched_xl.problem.items import altered
 from lotsched_xl.tables.document import as_document
 from lotsched_xl.tables.fields import FIELDS, LISTS
 from lotsched_xl.tables.inputs import Inputs

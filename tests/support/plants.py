@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_xl.model.items import NUMBER_COLUMNS, Items, altered
-from lotsched_xl.planning.planner import make_plan
-from lotsched_xl.planning.settings import Settings
-from lotsched_xl.planning.time_units import DAYS_IN
+from lotsched_xl.cyclic.planner import make_plan
+from lotsched_xl.problem.items import NUMBER_COLUMNS, Items, altered
+from lotsched_xl.problem.settings import Settings
+from lotsched_xl.problem.time_units import DAYS_IN
 from tests.support.paths import CASES
 
 

@@ -12,9 +12,9 @@ from lxml import etree
 from lotsched_xl.files.package import Package
 from lotsched_xl.files.reports.filling import fill
 from lotsched_xl.files.reports.summary import with_report_fields
-from lotsched_xl.model.items import Items
-from lotsched_xl.planning.settings import Settings
-from lotsched_xl.planning.solve import solve
+from lotsched_xl.problem.items import Items
+from lotsched_xl.problem.settings import Settings
+from lotsched_xl.solver import solve
 from lotsched_xl.tables.document import as_document
 from lotsched_xl.tables.inputs import Inputs
 from tests.support.plants import case_items

@@ -12,7 +12,7 @@ from lotsched_xl.files.reports.templates import TEMPLATE_NAMES, template_bytes
 from lotsched_xl.files.saving import check_writable, save_atomically
 from lotsched_xl.files.writing.file_type import fit_to_extension
 from lotsched_xl.files.writing.signing import remove_signatures
-from lotsched_xl.planning.solution import Solution
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.document import as_document
 from lotsched_xl.tables.inputs import Inputs
 

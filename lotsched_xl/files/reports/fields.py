@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
-from lotsched_xl.errors import Problem
+from lotsched_xl.errors import Fault
 from lotsched_xl.files.reports import formats
 from lotsched_xl.files.reports.summary import REPORT_FIELDS, REPORT_LISTS
 from lotsched_xl.phrases import readable
@@ -51,11 +51,11 @@ class Filler:
 
     def __init__(self, document: Record) -> None:
         self._document = document
-        self.problems: list[Problem] = []
+        self.problems: list[Fault] = []
         self.tells_of_plan = False  # whether any field so far would show that there is no plan
 
     def complain(self, place: str, fault: str) -> None:
-        self.problems.append(Problem(f"{place}: {fault}"))
+        self.problems.append(Fault(f"{place}: {fault}"))
 
     def fields_in(self, text: str, place: str) -> list[Field]:
         """The sound fields of a text. The others become problems."""

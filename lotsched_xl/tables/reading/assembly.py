@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from lotsched_xl.model.items import Items
+from lotsched_xl.problem.items import Items
 from lotsched_xl.tables.cells import Grid, column_letters
 from lotsched_xl.tables.inputs import UNUSED, ColumnReading, Inputs
 from lotsched_xl.tables.reading import fields

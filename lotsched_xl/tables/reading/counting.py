@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lotsched_xl.model.items import Floats, Indices
+from lotsched_xl.problem.items import Floats, Indices
 from lotsched_xl.tables.reading import fields
 from lotsched_xl.tables.reading.entries import Entries
 from lotsched_xl.tables.reading.fields import Field

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from lotsched_xl.model.items import LARGEST_FIGURE, Floats, Indices
+from lotsched_xl.problem.items import LARGEST_FIGURE, Floats, Indices
 from lotsched_xl.tables.cells import (
     Abridged,
     Clock,

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lotsched_xl.errors import InputError, Problem
+from lotsched_xl.errors import Fault, InputError
 from lotsched_xl.tables.cells import Area, cell_address, column_letters
 from lotsched_xl.tables.reading.text import shortened
 
@@ -50,17 +50,17 @@ class Findings:
     def __init__(self) -> None:
         self.warnings: list[str] = []
         self.notes: list[str] = []
-        self._problems: list[Problem] = []
+        self._problems: list[Fault] = []
         self._counts: Counter[tuple[str, int]] = Counter()
 
     def refuse(self, place: Place | str, text: str) -> None:
         """Record a problem at a cell, or at a place that is given in words."""
         if isinstance(place, str):
-            self._problems.append(Problem(f"{place}: {text}"))
+            self._problems.append(Fault(f"{place}: {text}"))
             return
         self._counts[place.sheet, place.column] += 1
         if self._counts[place.sheet, place.column] <= MOST_PER_COLUMN:
-            problem = Problem(f"{place}: {text}", place.sheet or None, place.row, place.column)
+            problem = Fault(f"{place}: {text}", place.sheet or None, place.row, place.column)
             self._problems.append(problem)
 
     def warn(self, text: str) -> None:
@@ -71,7 +71,7 @@ class Findings:
         if text not in self.notes:
             self.notes.append(text)
 
-    def raise_problems(self, more: Iterable[Problem] = ()) -> None:
+    def raise_problems(self, more: Iterable[Fault] = ()) -> None:
         """Raise all that were recorded, in reading order, if there are any."""
         self._problems += more
         if not self._problems:
@@ -84,5 +84,5 @@ class Findings:
         if left:
             (sheet, column), _ = left.most_common(1)[0]
             worst = _on_sheet(sheet, f"{column_letters(column)}:{column_letters(column)}")
-            shown.append(Problem(f"Problems not listed: {left.total():,}, most often in {worst}."))
+            shown.append(Fault(f"Problems not listed: {left.total():,}, most often in {worst}."))
         raise InputError(shown)

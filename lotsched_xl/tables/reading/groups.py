@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from lotsched_xl.model.items import Floats, Indices
+from lotsched_xl.problem.items import Floats, Indices
 from lotsched_xl.tables.reading import fields, grids
 from lotsched_xl.tables.reading.fields import Field
 from lotsched_xl.tables.reading.rows import Body

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from lotsched_xl.model.items import LARGEST_FIGURE
+from lotsched_xl.problem.items import LARGEST_FIGURE
 from lotsched_xl.tables.cells import Value
 from lotsched_xl.tables.reading.findings import Findings
 from lotsched_xl.tables.reading.numbers import MARK_NAMES, parse_number

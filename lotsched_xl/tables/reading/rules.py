@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lotsched_xl.model.items import LARGEST_FIGURE, Floats
 from lotsched_xl.phrases import percent, readable
+from lotsched_xl.problem.items import LARGEST_FIGURE, Floats
 from lotsched_xl.tables.reading import fields
 from lotsched_xl.tables.reading.entries import Entries
 from lotsched_xl.tables.reading.fields import Field

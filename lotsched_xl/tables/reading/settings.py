@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from lotsched_xl.phrases import listed
-from lotsched_xl.planning.settings import Settings
-from lotsched_xl.planning.time_units import DAYS_IN, HOURS_PER_WEEK
+from lotsched_xl.problem.settings import Settings
+from lotsched_xl.problem.time_units import DAYS_IN, HOURS_PER_WEEK
 from lotsched_xl.tables.cells import Clock, Date, Grid, Value
 from lotsched_xl.tables.reading import fields
 from lotsched_xl.tables.reading.fields import Field

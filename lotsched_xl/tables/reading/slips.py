@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from lotsched_xl.model.items import Items
-from lotsched_xl.model.lots import Lots
+from lotsched_xl.lots.decaying import Lots
 from lotsched_xl.phrases import percent, readable
-from lotsched_xl.planning.time_units import DAYS_IN
+from lotsched_xl.problem.items import Items
+from lotsched_xl.problem.time_units import DAYS_IN
 from lotsched_xl.tables.cells import Percent
 from lotsched_xl.tables.reading import fields, grids
 from lotsched_xl.tables.reading.columns import column_span

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lotsched_xl.model.items import Floats, Indices
+from lotsched_xl.problem.items import Floats, Indices
 
 _ROUNDING = 0.005
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotsched_xl.model.items import Floats
 from lotsched_xl.phrases import listed, readable
-from lotsched_xl.planning.time_units import DAYS_IN, HOURS_PER_WEEK
+from lotsched_xl.problem.items import Floats
+from lotsched_xl.problem.time_units import DAYS_IN, HOURS_PER_WEEK
 from lotsched_xl.tables.reading import fields
 from lotsched_xl.tables.reading.entries import Entries
 from lotsched_xl.tables.reading.fields import Field

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from lotsched_xl.model.items import Floats
+from lotsched_xl.problem.items import Floats
 from lotsched_xl.tables.cells import column_letters
 from lotsched_xl.tables.reading import grids
 from lotsched_xl.tables.reading.fields import Field

@@ -1,6 +1,6 @@
 """One description of the result sheets, for the file writer, Excel and Calc alike."""
 
-from lotsched_xl.planning.solution import Solution
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Sheet, Titles
 from lotsched_xl.tables.results.charts import charts_sheet

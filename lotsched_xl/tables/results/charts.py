@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_xl.model.costs import costs_at
-from lotsched_xl.model.items import Items
-from lotsched_xl.model.lots import Lots
-from lotsched_xl.model.optimality import Optimality
+from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.paper.costs import costs_at
+from lotsched_xl.paper.optimality import Optimality
 from lotsched_xl.phrases import counted
-from lotsched_xl.planning.solution import Solution
+from lotsched_xl.problem.items import Items
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Chart, Series, Sheet
 from lotsched_xl.tables.results import look

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from lotsched_xl.model.costs import LotTable
-from lotsched_xl.model.paper_methods import BisectionStep, NewtonStep
-from lotsched_xl.model.sensitivity import Sensitivity
-from lotsched_xl.planning.plan import Plan, PlannedItem
+from lotsched_xl.cyclic.plan import Plan, PlannedItem
+from lotsched_xl.paper.costs import LotTable
+from lotsched_xl.paper.root_finders import BisectionStep, NewtonStep
+from lotsched_xl.paper.sensitivity import Sensitivity
 from lotsched_xl.tables.fields import PARAMETER_LABELS
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.results import look

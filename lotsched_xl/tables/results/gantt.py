@@ -4,8 +4,8 @@ import itertools
 from collections import defaultdict
 from typing import NamedTuple
 
+from lotsched_xl.cyclic.plan import Plan, Run
 from lotsched_xl.phrases import counted
-from lotsched_xl.planning.plan import Plan, Run
 from lotsched_xl.tables.layout import Axis, Chart, Series
 from lotsched_xl.tables.results import look
 from lotsched_xl.tables.results.chart_data import ChartData, fitted_axis

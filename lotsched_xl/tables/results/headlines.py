@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from lotsched_xl.model.costs import Costs
-from lotsched_xl.planning.settings import Settings
-from lotsched_xl.planning.solution import Solution
+from lotsched_xl.paper.costs import Costs
+from lotsched_xl.problem.settings import Settings
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.results import look
 from lotsched_xl.tables.shop_clock import ShopClock
 

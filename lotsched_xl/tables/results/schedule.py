@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from lotsched_xl.cyclic.plan import Plan
 from lotsched_xl.phrases import counted, percent, readable
-from lotsched_xl.planning.plan import Plan
-from lotsched_xl.planning.settings import Settings
-from lotsched_xl.planning.solution import Solution
-from lotsched_xl.planning.time_units import describe_duration
+from lotsched_xl.problem.settings import Settings
+from lotsched_xl.problem.time_units import describe_duration
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Sheet
 from lotsched_xl.tables.results import look

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lotsched_xl.model.sensitivity import Sensitivity
+from lotsched_xl.paper.sensitivity import Sensitivity
 from lotsched_xl.phrases import percent
-from lotsched_xl.planning.solution import Solution
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.fields import PARAMETER_LABELS
 from lotsched_xl.tables.layout import Axis, Chart, Series, Sheet
 from lotsched_xl.tables.results import look

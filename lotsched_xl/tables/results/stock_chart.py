@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotsched_xl.model.items import Floats
-from lotsched_xl.model.lots import Lots
-from lotsched_xl.planning.solution import Solution
+from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.problem.items import Floats
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Chart, Series
 from lotsched_xl.tables.results import look

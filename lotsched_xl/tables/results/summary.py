@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_xl.model.costs import LotTable
+from lotsched_xl.cyclic.plan import LIMIT_NAMES, Plan
+from lotsched_xl.paper.costs import LotTable
 from lotsched_xl.phrases import listed
-from lotsched_xl.planning.plan import LIMIT_NAMES, Plan
-from lotsched_xl.planning.settings import Settings
-from lotsched_xl.planning.solution import Solution
+from lotsched_xl.problem.settings import Settings
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import UNUSED, Inputs
 from lotsched_xl.tables.layout import Sheet
 from lotsched_xl.tables.limit_figures import ShownLimit, shown_limits

@@ -1,8 +1,8 @@
 """The Bounds and Iterations sheets."""
 
+from lotsched_xl.cyclic.plan import Plan
 from lotsched_xl.phrases import counted, readable
-from lotsched_xl.planning.plan import Plan
-from lotsched_xl.planning.solution import Solution
+from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Sheet
 from lotsched_xl.tables.limit_figures import shown_limits

@@ -1,0 +1,47 @@
+"""Many roots at once, each of a rising function of a positive number."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lotsched_xl.problem.items import Floats
+
+_LONGEST_LOG_STEP = 8.0
+# Steps or brackets halve at least every other pass, so this is never reached.
+_MOST_PASSES = 200
+
+
+def rising_root(
+    ratio: Callable[[Floats], Floats],
+    guess: Floats,
+    low: Floats,
+    high: Floats,
+    *,
+    power: float,
+    tolerance: float = 1e-12,
+) -> Floats:
+    """Where each entry of `ratio` reaches 1, or the end of [low, high] nearest to that.
+
+    Secant steps on logarithms, inside a bracket. `power` is the slope to assume at first.
+    """
+    point = np.clip(guess, low, high)
+    below, above = np.zeros_like(point), np.full_like(point, np.inf)
+    slope = np.full_like(point, power)
+    step, step_before, excess = above, above, np.zeros_like(point)
+    done = np.zeros(point.shape, dtype=bool)
+    for passes in range(_MOST_PASSES):
+        previous, excess = excess, np.log(np.clip(ratio(point), 1e-20, 1e20))
+        if passes:
+            slope = np.maximum((excess - previous) / np.where(done, 1.0, step), 1e-30)
+        below, above = np.where(excess < 0, point, below), np.where(excess > 0, point, above)
+        wanted = np.clip(-excess / slope, -_LONGEST_LOG_STEP, _LONGEST_LOG_STEP)
+        trial = np.clip(point * np.exp(wanted), low, high)
+        bracketed = (below > 0) & (above < np.inf)
+        astray = (trial < below) | (trial > above) | (np.abs(wanted) > np.abs(step_before) / 2)
+        middle = np.sqrt(below) * np.sqrt(np.where(bracketed, above, 0.0))
+        trial = np.where(done, point, np.where(bracketed & astray, middle, trial))
+        step_before, step = step, np.log(trial / point)
+        point, done = trial, np.abs(step) <= tolerance
+        if done.all():
+            break
+    return point

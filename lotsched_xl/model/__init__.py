@@ -1,1 +1,0 @@
-"""Items, the stock and cost of one lot, T* and the methods of the paper. No limits, no cells."""

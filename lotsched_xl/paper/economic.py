@@ -1,0 +1,161 @@
+"""The economic cycle T*: the cheapest common cycle, with no limits."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from lotsched_xl.errors import InputError, NoOptimumError
+from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.paper.costs import Costs, LotTable, costs_at, load_at, lot_table
+from lotsched_xl.paper.optimality import Optimality, many_digit_f
+from lotsched_xl.phrases import readable
+from lotsched_xl.problem.items import Items
+
+_SHORTEST, _LONGEST = 1e-60, 1e60
+_LONGEST_LOG_STEP = 12.0
+# Each pass past the first few halves the step or the bracket, so this is never reached.
+_MOST_PASSES = 400
+
+
+@dataclass(frozen=True)
+class Economic:
+    """The paper's answer. Costs are per time unit."""
+
+    cycle: float
+    cost: float
+    t_min: float
+    t_max: float
+    load: float  # the share of one line's time that it needs, setups included
+    costs: Costs
+    items: LotTable
+
+    @property
+    def overloads_line(self) -> bool:
+        return self.load > 1 + 1e-12
+
+
+def economic_cycle(items: Items) -> float:
+    """T*, to a relative 1e-12, in the time unit of the items' rates.
+
+    Raises NoOptimumError, with the reason, where no cycle is the cheapest.
+    """
+    f = Optimality(Lots.of(items))
+    cycle, steepness = _newton_on_logarithms(f, _first_guess(f))
+    # An error in f moves the root by that error over the steepness, so flat f needs more digits.
+    if steepness < 0.005:
+        return _polished(f, cycle, lambda time: many_digit_f(items, time))
+    if steepness < 0.5:
+        return _polished(f, cycle, f.careful)
+    return cycle
+
+
+def economic_answer(items: Items) -> Economic:
+    """T* with its bounds, costs and lots. Raises as `economic_cycle` does."""
+    cycle = economic_cycle(items)
+    lots = Lots.of(items)
+    costs = costs_at(lots, cycle)
+    return Economic(
+        cycle=cycle,
+        cost=costs.total,
+        t_min=Optimality(lots).lower_bound(),
+        t_max=upper_bound(cycle),
+        load=load_at(lots, cycle),
+        costs=costs,
+        items=lot_table(items, cycle),
+    )
+
+
+def upper_bound(cycle: float) -> int:
+    """The paper's T_max, the first whole number at which f is above 0, from T*."""
+    # A whole-number T* may come out a rounding short, and f is 0 there, not above it.
+    nearest = round(cycle)
+    return (nearest if math.isclose(cycle, nearest, rel_tol=1e-14) else math.floor(cycle)) + 1
+
+
+def _first_guess(f: Optimality) -> float:
+    """The rotation cycle, corrected for decay by f's series where that is slight."""
+    second, third, fourth, fifth = f.series()
+    if not f.lots.carrying_cost.any():
+        if f.setup_total == 0:
+            raise NoOptimumError(
+                "There is no economic cycle: neither setups nor stock cost anything, so every "
+                "cycle costs the same. Enter the setup and holding costs."
+            )
+        raise NoOptimumError(
+            "There is no economic cycle: stock costs nothing to hold, so a longer cycle is always "
+            "cheaper. Enter the holding costs.",
+            longer_is_cheaper=True,
+        )
+    if f.setup_total == 0:
+        raise NoOptimumError(
+            "There is no economic cycle: setups cost nothing, so a shorter cycle is always "
+            "cheaper. Only setup times, min lots or a min cycle can set the cycle."
+        )
+    rotation = _in_range(math.sqrt(f.setup_total / second) if second else math.inf)
+    cycle = rotation
+    for _ in range(8):
+        correction = cycle * (third + cycle * (fourth + cycle * fifth)) / second
+        if not abs(correction) < 0.3:
+            return rotation
+        cycle = rotation / math.sqrt(1 + correction)
+    return cycle
+
+
+def _newton_on_logarithms(f: Optimality, cycle: float) -> tuple[float, float]:
+    """The root, and the slope there of ln(f + ΣS) against ln T, which is 2 without decay."""
+    fastest_decay = float(f.lots.decay_rate.max())
+    low, high, last_step = 0.0, math.inf, math.inf
+    for passes in range(_MOST_PASSES):
+        rise, slope = f.rise_and_slope(cycle)
+        steepness = cycle * slope / rise if rise else 2.0
+        shortfall = math.log(f.setup_total / rise) if rise else math.inf
+        step = shortfall / max(steepness, 1e-300)
+        # The curvature is at most |2 − steepness| + αT, which bounds the error after this step.
+        curvature = abs(2 - steepness) + fastest_decay * cycle + 1e-3
+        if curvature * step * step < 1e-14 and steepness > 1e-3:
+            return cycle * math.exp(step), steepness
+        if passes == 0:
+            _require_root(f)
+        low, high = (cycle, high) if shortfall > 0 else (low, cycle)
+        if high - low <= 1e-14 * low:
+            break
+        step = max(-_LONGEST_LOG_STEP, min(_LONGEST_LOG_STEP, step))
+        trial = cycle * math.exp(step)
+        if trial == cycle:
+            break
+        if 0 < low < high < math.inf and not (low < trial < high and abs(step) < last_step / 2):
+            trial = math.sqrt(low * high)
+        last_step = abs(math.log(trial / cycle))
+        cycle = _in_range(trial)
+    return cycle, steepness
+
+
+def _require_root(f: Optimality) -> None:
+    highest = f.highest_rise()
+    # Within a few roundings of each other, the cost is level to every digit that a float holds.
+    if highest <= f.setup_total * (1 + 1e-14):
+        raise NoOptimumError(
+            "There is no economic cycle: the cost keeps falling as the cycle grows, because decay "
+            f"caps the stock. One would exist if the setup costs, {readable(f.setup_total)} in "
+            f"all, came to less than {readable(highest)}.",
+            longer_is_cheaper=True,
+        )
+
+
+def _polished(f: Optimality, cycle: float, exact_f: Callable[[float], float]) -> float:
+    for _ in range(8):
+        slope = f.rise_and_slope(cycle)[1]
+        step = exact_f(cycle) / slope if slope else 0.0
+        cycle -= max(-cycle / 2, min(cycle / 2, step))
+        if abs(step) < 1e-9 * cycle:
+            break
+    return cycle
+
+
+def _in_range(cycle: float) -> float:
+    if not _SHORTEST < cycle < _LONGEST:
+        raise InputError(
+            f"The setup and holding costs put the cycle outside {_SHORTEST:g} to {_LONGEST:g} "
+            "time units. Check them for a slip in an exponent."
+        )
+    return cycle

@@ -1,1 +1,0 @@
-"""Limits, schedules, lines and bounds: from items to a plan. No cells."""
