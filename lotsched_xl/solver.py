@@ -1,6 +1,6 @@
 """From items to both answers: the paper's economic cycle and the plan."""
 
-from lotsched_xl.cyclic.plan import Plan, Progress
+from lotsched_xl.cyclic.plan import Plan
 from lotsched_xl.cyclic.planner import make_plan
 from lotsched_xl.errors import NoOptimumError
 from lotsched_xl.paper.economic import Economic, economic_answer
@@ -10,6 +10,7 @@ from lotsched_xl.phrases import percent, readable
 from lotsched_xl.problem.items import Items
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.problem.time_units import describe_duration
+from lotsched_xl.progress import Progress
 from lotsched_xl.solution import Solution
 
 

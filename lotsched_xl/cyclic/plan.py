@@ -3,7 +3,7 @@
 Times are calendar time and costs are per time unit, both in `Settings.time_unit`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -11,9 +11,6 @@ from lotsched_xl.paper.costs import Costs
 from lotsched_xl.problem.items import Changeovers
 
 Status: TypeAlias = Literal["ok", "limited", "infeasible", "not_found", "unbounded"]
-
-# Called with what is being done and the share of it that is finished.
-Progress: TypeAlias = Callable[[str, float], None]
 
 LIMIT_NAMES = (
     "Line time",

@@ -13,13 +13,14 @@ from lotsched_xl.cyclic.explain import plan_text
 from lotsched_xl.cyclic.explain.no_plan import no_plan
 from lotsched_xl.cyclic.figures import Figures
 from lotsched_xl.cyclic.limits import Usage, broken_limit, limits_of
-from lotsched_xl.cyclic.plan import Outcome, Progress
+from lotsched_xl.cyclic.plan import Outcome
 from lotsched_xl.cyclic.plant import MOST_ITEMS_MIXED, Plant
 from lotsched_xl.cyclic.proofs import no_schedule
 from lotsched_xl.cyclic.timetable import Timetable
 from lotsched_xl.errors import InputError, LotschedError
 from lotsched_xl.problem.items import Floats, Items
 from lotsched_xl.problem.settings import Settings
+from lotsched_xl.progress import Progress
 
 
 def make_plan(items: Items, settings: Settings, progress: Progress | None = None) -> Outcome:

@@ -5,12 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from lotsched_xl.cyclic.plan import Progress
 from lotsched_xl.errors import FileError
 from lotsched_xl.files.opening import read_bytes
 from lotsched_xl.files.reading import is_workbook, read_file
 from lotsched_xl.files.saving import check_writable
 from lotsched_xl.files.writing import stale_in_libreoffice, write_results
+from lotsched_xl.progress import Progress
 from lotsched_xl.solution import Solution
 from lotsched_xl.solver import solve
 from lotsched_xl.tables.inputs import Inputs

@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
-from lotsched_xl.cyclic.plan import Progress
 from lotsched_xl.errors import FileError, LotschedError
 from lotsched_xl.hosts.manual import BUTTONS, as_html
 from lotsched_xl.hosts.notices import LONGEST_NOTICE, Notice, fitted, notice_of
 from lotsched_xl.phrases import counted, listed
+from lotsched_xl.progress import Progress
 from lotsched_xl.solver import solve
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.inputs import Inputs

@@ -10,6 +10,7 @@ PACKAGE = ROOT / "lotsched_xl"
 LAYERS = (
     "errors",
     "phrases",
+    "progress",
     "problem",
     "lots",
     "paper",

@@ -11,11 +11,11 @@ from lotsched_xl.cyclic.common.orders import (
     fronts_of_subsets,
 )
 from lotsched_xl.cyclic.common.split_search import SplitSearch
-from lotsched_xl.cyclic.plan import Progress
 from lotsched_xl.cyclic.plant import ANY_LINE, ROUNDING, Plant
 from lotsched_xl.cyclic.ranking import TIE
 from lotsched_xl.errors import InputError
 from lotsched_xl.problem.items import Floats, Indices
+from lotsched_xl.progress import Progress
 
 MOST_ITEMS_IN_EXACT_SPLIT = 10
 MOST_ITEMS_SHARED = 10_000

@@ -11,10 +11,10 @@ import numpy as np
 
 from lotsched_xl.cyclic.bound import typical_cycles
 from lotsched_xl.cyclic.common.orders import front_of
-from lotsched_xl.cyclic.plan import Progress
 from lotsched_xl.cyclic.plant import ANY_LINE, Plant
 from lotsched_xl.cyclic.ranking import first_least, ranked
 from lotsched_xl.problem.items import Floats, Indices
+from lotsched_xl.progress import Progress
 
 # Items whose moves are weighed, at the usual effort.
 _VISITS = 2500

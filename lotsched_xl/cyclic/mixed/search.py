@@ -14,11 +14,11 @@ from lotsched_xl.cyclic.common.split_search import level_split
 from lotsched_xl.cyclic.figures import Figures
 from lotsched_xl.cyclic.mixed.line_search import Budget, LineSearch, Report, with_length_penalty
 from lotsched_xl.cyclic.mixed.timing import Timed
-from lotsched_xl.cyclic.plan import Progress
 from lotsched_xl.cyclic.plant import Plant
 from lotsched_xl.cyclic.ranking import first_least, whole_numbers
 from lotsched_xl.cyclic.timetable import Timetable
 from lotsched_xl.problem.items import Floats, Indices
+from lotsched_xl.progress import Progress
 
 # At the usual effort, in the timer's units.
 _WORK_PER_ITEM = 80_000

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import xlwings as xw
 
-from lotsched_xl.cyclic.plan import Progress
 from lotsched_xl.errors import LotschedError
 from lotsched_xl.hosts import actions
 from lotsched_xl.hosts.excel import machine
@@ -19,6 +18,7 @@ from lotsched_xl.hosts.excel.reading import sheet_loaders
 from lotsched_xl.hosts.excel.requests import OpenBook, Survey, ask, disarm_xlwings
 from lotsched_xl.hosts.excel.writing import require_writable, write_sheets
 from lotsched_xl.hosts.notices import INCOMPLETE_RESULTS, Notice, notice_of
+from lotsched_xl.progress import Progress
 from lotsched_xl.tables.cells import cell_address
 
 # Solve with no message box, which would stop the doctor's trial.
