@@ -15,6 +15,7 @@ LAYERS = (
     "lots",
     "paper",
     "cyclic",
+    "dated",
     "solution",
     "solver",
     "tables",

@@ -1,0 +1,1 @@
+"""Dated plans: lot sizing and scheduling on real days, with perishable stock (CLSD, GLSP)."""
