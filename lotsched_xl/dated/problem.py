@@ -4,8 +4,8 @@ Day 0 is the start date, and a time is in hours on the wall clock from its 00:00
 are numbered in the order of their names, so that the order of a table's rows decides nothing.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -96,6 +96,8 @@ class DatedProblem:
     opening_stock: Sequence[OpeningBatch]
     opening_lots: Sequence[OpeningLot | None]  # [line]
     fixed: Sequence[Production]  # the part within the horizon, by line and then by start
+    # By lot: the fixed output that falls after the horizon, which counts only for lot limits
+    made_after_horizon: Mapping[int, float] = field(default_factory=dict)
 
     @property
     def days(self) -> int:
