@@ -15,8 +15,8 @@ from lotsched_xl.progress import Progress
 from lotsched_xl.solver import solve
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.inputs import Inputs
+from lotsched_xl.tables.inputs.workbook import read_lazily, read_sheets
 from lotsched_xl.tables.layout import Sheet, Titles
-from lotsched_xl.tables.reading import read_lazily, read_sheets
 from lotsched_xl.tables.results import describe_results
 
 __all__ = [

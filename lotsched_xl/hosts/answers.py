@@ -25,8 +25,8 @@ from lotsched_xl.paper.optimality import Optimality
 from lotsched_xl.paper.sensitivity import sensitivity
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.inputs import Inputs
+from lotsched_xl.tables.inputs.workbook import read_ranges
 from lotsched_xl.tables.layout import Plain
-from lotsched_xl.tables.reading import read_ranges
 from lotsched_xl.tables.results import columns
 from lotsched_xl.tables.results.page import Field
 

@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
+from lotsched_xl.tables.input_sheets import SHEETS
+
 # Excel's limit on help text, and on text inside an array.
 LONGEST_TEXT = 255
 
@@ -61,30 +63,12 @@ _ITEMS = Argument(
     "D, alpha, c, v, S, I, after a column of names or not.",
     is_table=True,
 )
-_SETTINGS = Argument(
-    "settings",
-    "The names and values of the Settings sheet. A formula sees only its arguments, so pass "
-    "this wherever you have settings, or it may differ from Solve.",
-    optional=True,
-    is_table=True,
-)
+_SHEETS = {each.key: Argument(each.key, each.hint, optional=True, is_table=True) for each in SHEETS}
+_SETTINGS = _SHEETS["settings"]
 _CYCLE = Argument(
     "cycle", "A cycle above 0, in the time unit of the results. T* if left out.", optional=True
 )
-_PLANT = (
-    _ITEMS,
-    _SETTINGS,
-    *(
-        Argument(
-            f"changeover_{figures}",
-            f'The grid of changeover {figures}, with "from" down the side and "to" along the top. '
-            "Pass it if you have one, or the formula may differ from Solve.",
-            optional=True,
-            is_table=True,
-        )
-        for figures in ("times", "costs")
-    ),
-)
+_ALL_INPUTS = (_ITEMS, *_SHEETS.values())
 
 FORMULAS = (
     Formula(
@@ -179,19 +163,19 @@ FORMULAS = (
         "LOTSCHED_CYCLE",
         "The cycle of the plan, which keeps within line time and every other limit. One row for "
         "each line.",
-        _PLANT,
+        _ALL_INPUTS,
         spills=True,
     ),
     Formula(
         "LOTSCHED_PLAN",
         "The plan, as a table with a header row and a row for each item.",
-        _PLANT,
+        _ALL_INPUTS,
         spills=True,
     ),
     Formula(
         "LOTSCHED_SCHEDULE",
         "The plan's schedule, as a table with a header row and a row for each run.",
-        _PLANT,
+        _ALL_INPUTS,
         spills=True,
     ),
     Formula(
@@ -207,7 +191,7 @@ FORMULAS = (
         "LOTSCHED_CHECK",
         '"OK", or in words what is wrong: why another formula on these ranges gives #VALUE! or '
         "#NUM!, or which figure looks like a slip.",
-        _PLANT,
+        _ALL_INPUTS,
     ),
 )
 

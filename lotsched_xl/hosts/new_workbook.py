@@ -12,16 +12,15 @@ from lotsched_xl.hosts.formula_table import FORMULAS, Formula
 from lotsched_xl.hosts.ranges import Cells, as_grid
 from lotsched_xl.solver import solve
 from lotsched_xl.tables.examples import EXAMPLES
-from lotsched_xl.tables.reading import read_sheets
+from lotsched_xl.tables.input_sheets import SHEETS
+from lotsched_xl.tables.inputs.workbook import read_sheets
+from lotsched_xl.tables.parsing.findings import on_sheet
 from lotsched_xl.tables.results import describe_results
 
 # Wide enough that the formulas see new rows and columns just as Solve does. Only the items are
 # whole columns, because Calc copies an optional range cell by cell.
-_ARGUMENTS = {
-    "Items": ("items", "Items!$A:$Z"),
-    "Settings": ("settings", "Settings!$A$1:$B$60"),
-    "Changeover times": ("changeover_times", "'Changeover times'!$A$1:$GZ$210"),
-    "Changeover costs": ("changeover_costs", "'Changeover costs'!$A$1:$GZ$210"),
+_ARGUMENTS = {"Items": ("items", "Items!$A:$Z")} | {
+    each.title: (each.key, on_sheet(each.title, each.example_range)) for each in SHEETS
 }
 _NO_ANSWER = "None: see LOTSCHED_CHECK"
 _WIDEST_TABLE = 10

@@ -1,90 +1,189 @@
-"""The products that share a line, as arrays."""
+"""The products that a plant makes, as arrays, and the declaration of each of their columns."""
 
 import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar, dataclass_transform
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lotsched_xl.errors import Fault, InputError
+from lotsched_xl.problem.declarations import (
+    AT_LEAST_0,
+    LARGEST_FIGURE,
+    InputField,
+    Kind,
+    Rule,
+    declare,
+    declared_fields,
+)
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Changeovers: TypeAlias = Mapping[tuple[str, str], float]
+_Texts: TypeAlias = Sequence[str | None] | None
+_Given = TypeVar("_Given")
+_Held = TypeVar("_Held")
 
-LIMIT_COLUMNS = ("shelf_life", "max_lot")
-NUMBER_COLUMNS = (
-    "demand",
-    "production_rate",
-    "setup_cost",
-    "holding_cost",
-    "decay_rate",
-    "unit_cost",
-    "disposal_cost",
-    "setup_time",
-    "min_lot",
-    "scrap_rate",
-    "space_per_unit",
-    *LIMIT_COLUMNS,
-)
+# A column is given as one type and held as another. Type checkers learn both from a descriptor,
+# while `help` and `inspect` show the type that is given.
+if TYPE_CHECKING:
 
-# Products of a few such figures still fit in a float.
-LARGEST_FIGURE = 1e30
+    class _Converted(Generic[_Given, _Held]):
+        def __get__(self, items: object, owner: object) -> _Held: ...
+        def __set__(self, items: object, value: _Given) -> None: ...
+
+    _Numbers: TypeAlias = _Converted[ArrayLike, Floats]
+    _Names: TypeAlias = _Converted[Sequence[str] | None, tuple[str, ...]]
+    _Labels: TypeAlias = _Converted[_Texts, tuple[str | None, ...]]
+    _Pairs: TypeAlias = _Converted[Changeovers | None, dict[tuple[str, str], float]]
+else:
+    _Numbers, _Names, _Labels, _Pairs = ArrayLike, Sequence[str] | None, _Texts, Changeovers | None
+
+_UPPER_LIMIT = Rule("above 0 (infinity for no limit)", zero="refused", most=math.inf)
 
 
+@dataclass_transform(kw_only_default=True, eq_default=False, field_specifiers=(declare,))
+def _table_of_columns(cls: type[_Held]) -> type[_Held]:
+    """A dataclass, in which type checkers can tell the required columns from the optional."""
+    return dataclass(kw_only=True, eq=False, repr=False)(cls)
+
+
+@_table_of_columns
 class Items:
-    """One entry per product. Every rate and duration is in one unit of calendar time.
+    """The products, with one entry each in every column. Raises InputError with every fault.
 
-    A single number stands for every item. An item with no demand is not made. `line` and
-    `family` hold None for "any line" and "a family of its own". The changeover tables map
-    (from, to), each the name of an item or a family, to what replaces the next item's own setup.
+    Every rate and duration is in one unit of calendar time, and docs/input.md describes each
+    column. A single number stands for every item, and numbers are held as read-only arrays. An
+    item with no demand is not made. `line` and `family` hold None for "any line" and "a family of
+    its own". The changeover tables map (from, to), each the name of an item or a family, to what
+    replaces the next item's own setup.
     """
 
-    def __init__(
-        self,
-        *,
-        demand: ArrayLike,
-        production_rate: ArrayLike,
-        setup_cost: ArrayLike,
-        holding_cost: ArrayLike,
-        decay_rate: ArrayLike = 0.0,
-        unit_cost: ArrayLike = 0.0,
-        disposal_cost: ArrayLike = 0.0,
-        setup_time: ArrayLike = 0.0,
-        shelf_life: ArrayLike = math.inf,
-        min_lot: ArrayLike = 0.0,
-        max_lot: ArrayLike = math.inf,
-        scrap_rate: ArrayLike = 0.0,
-        space_per_unit: ArrayLike = 1.0,
-        names: Sequence[str] | None = None,
-        line: Sequence[str | None] | None = None,
-        family: Sequence[str | None] | None = None,
-        changeover_times: Changeovers | None = None,
-        changeover_costs: Changeovers | None = None,
-    ) -> None:
-        self.demand = _numbers("demand", demand, None)
-        count = len(self.demand)
-        self.production_rate = _numbers("production_rate", production_rate, count)
-        self.setup_cost = _numbers("setup_cost", setup_cost, count)
-        self.holding_cost = _numbers("holding_cost", holding_cost, count)
-        self.decay_rate = _numbers("decay_rate", decay_rate, count)
-        self.unit_cost = _numbers("unit_cost", unit_cost, count)
-        self.disposal_cost = _numbers("disposal_cost", disposal_cost, count)
-        self.setup_time = _numbers("setup_time", setup_time, count)
-        self.shelf_life = _numbers("shelf_life", shelf_life, count)
-        self.min_lot = _numbers("min_lot", min_lot, count)
-        self.max_lot = _numbers("max_lot", max_lot, count)
-        self.scrap_rate = _numbers("scrap_rate", scrap_rate, count)
-        self.space_per_unit = _numbers("space_per_unit", space_per_unit, count)
-        self.names = tuple(
-            name or str(number) for number, name in enumerate(_labels("names", names, count), 1)
-        )
-        self.line = _labels("line", line, count)
-        self.family = _labels("family", family, count)
-        self.changeover_times = dict(changeover_times or {})
-        self.changeover_costs = dict(changeover_costs or {})
+    names: _Names = declare(
+        "Item", Kind.TEXT, "A name or code, used once only.", default=None, is_item_name=True,
+        synonyms="item name, item code, item id, item no, item number, item #, sku, sku code, "
+        "sku id, sku name, sku no, sku number, sku #, product code, product id, product no, "
+        "product number, name, product name, product, article, article no, article number, "
+        "part no, part number, material",
+        fallbacks="code, part, id, item description, product description",
+    )  # fmt: skip
+    demand: _Numbers = declare(
+        "Demand", Kind.FLOW,
+        "Units sold, in the header's time unit, which you may change. 0 means not made.",
+        unit="per year", symbols="D", synonyms="demand rate, customer demand, sales demand",
+        fallbacks="sales, sales rate, sales volume, forecast, usage, consumption, offtake, "
+        "total demand",
+    )  # fmt: skip
+    production_rate: _Numbers = declare(
+        "Production rate", Kind.FLOW,
+        "Units made while running; it must be above the demand. With no unit in the header, it "
+        "takes Demand's.",
+        rule=replace(AT_LEAST_0, zero="unusual"), per_working_hour=True, symbols="P",
+        synonyms="run rate, prod rate, output rate, line rate, production speed, "
+        "rate of production, manufacturing rate",
+        fallbacks="line speed, run speed, speed, fill rate, filling rate, machine rate, "
+        "throughput, production capacity, capacity, production, output",
+    )  # fmt: skip
+    setup_cost: _Numbers = declare(
+        "Setup cost", Kind.COST, "The cost of starting one run.", symbols="S",
+        synonyms="changeover cost, cost per setup, cost per changeover, cost of setup, "
+        "fixed setup cost",
+        fallbacks="order cost, ordering cost",
+    )  # fmt: skip
+    holding_cost: _Numbers = declare(
+        "Holding cost", Kind.HOLDING_COST,
+        "The cost of keeping one unit in stock for one time unit. With no unit in the header, it "
+        "takes Demand's.",
+        synonyms="carrying cost, inventory holding cost, inventory carrying cost, "
+        "stock holding cost, hold cost, carry cost",
+        symbols="I, h", fallbacks="storage cost, inventory cost, holding, carrying",
+    )  # fmt: skip
+    decay_rate: _Numbers = declare(
+        "Decay rate", Kind.SHARE_RATE,
+        "The share of stock that spoils per time unit. 2% is 0.02, or 2 if the header has a % "
+        "sign. Blank means none.",
+        default=0.0, symbols="α", fallbacks="spoilage",
+        synonyms="alpha, alpha i, alfa, decay, deterioration rate, deterioration, spoilage rate, "
+        "spoil rate, rate of decay, rate of deterioration, decay constant, perish rate",
+        lookalikes="theta, θ, shrinkage, shrink, loss rate, loss, perishability, half life",
+    )  # fmt: skip
+    unit_cost: _Numbers = declare(
+        "Unit cost", Kind.UNIT_COST,
+        "The cost of making one unit. Needed with a decay, scrap or holding rate.",
+        default=0.0, symbols="c", synonyms="cost per unit, unit production cost, cost each",
+        fallbacks="production cost, item cost, product cost, variable cost, standard cost, "
+        "std cost",
+    )  # fmt: skip
+    disposal_cost: _Numbers = declare(
+        "Disposal cost", Kind.UNIT_COST, "The cost of discarding one unit. Blank means 0.",
+        default=0.0, symbols="v", synonyms="disposal, waste disposal cost, cost of disposal",
+        lookalikes="waste cost, scrap cost, spoilage cost, deterioration cost, decay cost",
+    )  # fmt: skip
+    setup_time: _Numbers = declare(
+        "Setup time", Kind.LINE_TIME, "Working time lost before each run. Blank means 0.",
+        default=0.0, unit="hours",
+        synonyms="changeover time, setup duration, changeover duration, time per setup, "
+        "time per changeover",
+        lookalikes="cleaning time, cleaning, cip time, cip, downtime",
+    )  # fmt: skip
+    shelf_life: _Numbers = declare(
+        "Shelf life", Kind.DURATION, "The longest that a unit may stay in stock. Blank: no limit.",
+        default=math.inf, rule=_UPPER_LIMIT, is_limit=True, unit="days",
+        synonyms="max shelf life, maximum shelf life", fallbacks="life, max age, storage life",
+        lookalikes="expiry, best before, use by, lifetime",
+    )  # fmt: skip
+    min_lot: _Numbers = declare(
+        "Min lot", Kind.AMOUNT, "The fewest units in a run. Blank: no limit.",
+        default=0.0, is_limit=True, fallbacks="min run, minimum run",
+        synonyms="minimum lot, min batch, minimum batch, smallest lot",
+        lookalikes="moq, min order, minimum order, min qty, minimum quantity",
+    )  # fmt: skip
+    max_lot: _Numbers = declare(
+        "Max lot", Kind.AMOUNT, "The most units in a run. Blank: no limit.",
+        default=math.inf, rule=_UPPER_LIMIT, is_limit=True, fallbacks="max run, maximum run",
+        synonyms="maximum lot, max batch, maximum batch, largest lot",
+        lookalikes="max order, maximum order, max qty, maximum quantity",
+    )  # fmt: skip
+    scrap_rate: _Numbers = declare(
+        "Scrap rate", Kind.SHARE,
+        "The share of output that is rejected. 2% is 0.02, or 2 if the header has a % sign. "
+        "Blank means none.",
+        default=0.0, synonyms="scrap, reject rate, rejection rate, defect rate",
+        lookalikes="yield, yield loss, waste, waste rate, wastage, rejects, defects",
+        rule=Rule(
+            "at least 0 and below 1", most=math.nextafter(1, 0),
+            complaint="must be below 100%. For 2 in 100, type 2%.",
+        ),
+    )  # fmt: skip
+    space_per_unit: _Numbers = declare(
+        "Space per unit", Kind.SPACE,
+        "The room that one unit takes, in the unit of the Storage limit. Blank means 1.",
+        default=1.0, synonyms="space, unit space, storage space",
+    )  # fmt: skip
+    line: _Labels = declare(
+        "Line", Kind.TEXT, "The line that must make this item. Blank: any line.",
+        default=None, synonyms="production line, line name, filling line",
+        lookalikes="line no, line number, line #, line id, machine, work centre, work center",
+    )  # fmt: skip
+    family: _Labels = declare(
+        "Family", Kind.TEXT, "A group name to use in the changeover sheets. Optional.",
+        default=None,
+        synonyms="product family, item family, changeover family, family name, family code",
+    )  # fmt: skip
+    changeover_times: _Pairs = None  # type: ignore[assignment]
+    changeover_costs: _Pairs = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        count = len(_numbers("demand", self.demand, None))
+        for key, field in ITEM_FIELDS.items():
+            convert = _numbers if field.is_figure else _labels
+            setattr(self, key, convert(key, getattr(self, key), count))
+        self.names = tuple(name or str(number) for number, name in enumerate(self.names, 1))
+        self.changeover_times = dict(self.changeover_times or {})
+        self.changeover_costs = dict(self.changeover_costs or {})
         faults = [*self._figure_faults(), *self._name_faults()]
         if faults:
             raise InputError(map(Fault, faults))
@@ -97,16 +196,10 @@ class Items:
 
     def _figure_faults(self) -> Iterator[str]:
         for column in NUMBER_COLUMNS:
-            values = getattr(self, column)
-            if column in LIMIT_COLUMNS:
-                sound, rule = values > 0, "above 0 (infinity for no limit)"
-            elif column == "scrap_rate":
-                sound, rule = (values >= 0) & (values < 1), "at least 0 and below 1"
-            else:
-                sound = (values >= 0) & (values <= LARGEST_FIGURE)
-                rule = f"a number from 0 to {LARGEST_FIGURE:g}"
-            for row in np.flatnonzero(~sound):
-                yield f"Item {self.names[row]}: {column} is {values[row]:g}, but must be {rule}."
+            values, rule = getattr(self, column), ITEM_FIELDS[column].rule
+            for row in np.flatnonzero(~rule.allows(values)):
+                name = self.names[row]
+                yield f"Item {name}: {column} is {values[row]:g}, but must be {rule.words}."
         with np.errstate(invalid="ignore", over="ignore"):
             good_rate = self.production_rate * (1 - self.scrap_rate)
         for row in np.flatnonzero((self.demand > 0) & (good_rate <= self.demand)):
@@ -134,13 +227,30 @@ class Items:
                     yield f"{table}: {pair} is {value:g}, but must be a number of at least 0."
 
 
+ITEM_FIELDS = declared_fields(Items)
+# In the order of the JSON, which has the columns that may be infinite last.
+NUMBER_COLUMNS = sorted(
+    (key for key, field in ITEM_FIELDS.items() if field.is_figure),
+    key=lambda key: ITEM_FIELDS[key].default == math.inf,
+)
+
+# Columns that a sheet may have and `Items` does not, since the reader turns them into others.
+SHEET_ONLY_FIELDS = (
+    InputField(
+        "Holding rate", Kind.SHARE_RATE, "The cost of keeping stock, as a share of the unit cost.",
+        default=0.0, unit="% per year", replaces="holding_cost",
+        synonyms="carrying rate, holding cost rate, carrying cost rate, carrying charge",
+    ),
+)  # fmt: skip
+
+
 def made_rows(items: Items) -> Indices:
     """The positions of the items that have demand."""
     return np.flatnonzero(items.demand > 0)
 
 
 def altered(items: Items, **columns: object) -> Items:
-    """A copy with some columns replaced. The caller answers for their soundness."""
+    """A copy with some columns replaced. They are not checked."""
     changed = copy.copy(items)
     vars(changed).update(columns)
     return changed
@@ -160,7 +270,7 @@ def _numbers(column: str, values: ArrayLike, count: int | None) -> Floats:
     return array
 
 
-def _labels(column: str, labels: Sequence[str | None] | None, count: int) -> tuple[str | None, ...]:
+def _labels(column: str, labels: _Texts, count: int) -> tuple[str | None, ...]:
     if labels is None:
         return (None,) * count
     if isinstance(labels, str):

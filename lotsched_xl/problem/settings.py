@@ -1,61 +1,130 @@
-"""What applies to the whole plant."""
+"""The settings that apply to the whole plant, and the declaration of each."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from typing import Any
 
 from lotsched_xl.errors import Fault, InputError
+from lotsched_xl.problem.declarations import (
+    ABOVE_0,
+    InputField,
+    Kind,
+    Rule,
+    declare,
+    declared_fields,
+)
 from lotsched_xl.problem.time_units import DAYS_IN, HOURS_PER_WEEK
-
-POLICIES = ("common", "mixed")
-_POSITIVE = ("tolerance", "search_effort", "storage_limit", "budget", "max_cycle", "cycle_step")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Cycles are in `time_unit`, as the items' rates are. None means no limit."""
+    """What applies to the whole plant. Raises InputError if a value breaks its rule.
 
-    time_unit: str = "year"
-    working_hours_per_week: float = HOURS_PER_WEEK
-    tolerance: float = 0.0001
-    sensitivity_change: float = 0.4
-    storage_limit: float | None = None
-    budget: float | None = None
-    min_cycle: float | None = None
-    max_cycle: float | None = None
-    cycle_step: float | None = None
-    policy: str = "common"
-    lines: int = 1
-    search_effort: float = 1.0  # a multiple of the usual amount of work
+    Cycles are in `time_unit`, as the items' rates are, and None means no limit. docs/input.md
+    describes each setting.
+    """
+
+    time_unit: str = declare(
+        "Time unit", Kind.TEXT, "The unit of the results. Blank: the unit of Demand.",
+        default="year", synonyms="unit of time",
+        rule=Rule(
+            f"one of {', '.join(DAYS_IN)}", choices=dict.fromkeys(DAYS_IN, ()),
+            complaint="must be hour, day, week, month, quarter or year.",
+            usual_choices=("day", "week", "month", "year"),
+        ),
+    )  # fmt: skip
+    working_hours_per_week: float = declare(
+        "Working hours per week", Kind.WEEKLY_HOURS,
+        "Converts hours and minutes on the line to calendar time. Needed if a production rate is "
+        "per hour or minute. Blank: 168.",
+        default=HOURS_PER_WEEK,
+        synonyms="working hours, hours per week, working hrs, hrs per week, hrs per wk, "
+        "hours per wk, work hours, operating hours, per week hours",
+        rule=Rule(
+            "above 0 and at most 168", zero="refused", most=HOURS_PER_WEEK,
+            complaint="must be at most 168, the hours in a week.",
+            usual_range=(1, "a number from 1 to 168"),
+        ),
+    )  # fmt: skip
+    tolerance: float = declare(
+        "Tolerance", Kind.NUMBER, "The paper's ε: the Iterations sheet stops when |f| is less.",
+        default=0.0001, rule=ABOVE_0, synonyms="epsilon", symbols="ε",
+    )  # fmt: skip
+    sensitivity_change: float = declare(
+        "Sensitivity change", Kind.SHARE,
+        "How far the Sensitivity sheet moves each figure, up and down.",
+        default=0.4, synonyms="sensitivity",
+        rule=Rule(
+            "above 0 and at most 1 (100%)", zero="refused", most=1,
+            complaint="must be at most 100%. For 40 in 100, type 40%.",
+            usual_range=(0.001, "a share from 0.1% to 100%"),
+        ),
+    )  # fmt: skip
+    storage_limit: float | None = declare(
+        "Storage limit", Kind.AMOUNT,
+        "The room for every item's peak stock, at its Space per unit. Blank: no limit.",
+        default=None, rule=ABOVE_0, synonyms="storage, storage capacity, max storage, space limit",
+    )  # fmt: skip
+    budget: float | None = declare(
+        "Budget", Kind.COST,
+        "The most money in lots: each item's largest lot, at its unit cost. Blank: no limit.",
+        default=None, rule=ABOVE_0, synonyms="budget limit, max budget",
+    )  # fmt: skip
+    min_cycle: float | None = declare(
+        "Min cycle", Kind.DURATION, "The shortest cycle allowed. Blank: no limit.",
+        default=None, rule=Rule("a number of at least 0"), unit="days",
+        synonyms="minimum cycle, min cycle time, minimum cycle time",
+    )  # fmt: skip
+    max_cycle: float | None = declare(
+        "Max cycle", Kind.DURATION, "The longest cycle allowed. Blank: no limit.",
+        default=None, rule=ABOVE_0, unit="days",
+        synonyms="maximum cycle, max cycle time, maximum cycle time",
+    )  # fmt: skip
+    cycle_step: float | None = declare(
+        "Cycle step", Kind.DURATION,
+        "The cycle must be a multiple of this: 1 for whole days, 7 for whole weeks. Blank: any.",
+        default=None, rule=replace(ABOVE_0, zero="blank"), unit="days",
+    )  # fmt: skip
+    policy: str = declare(
+        "Policy", Kind.TEXT,
+        "common makes each item once per cycle. mixed may run some items more often, and is "
+        "never dearer.",
+        default="common",
+        rule=Rule(
+            "common or mixed", choices={
+                "common": ("common cycle",), "mixed": ("mixed frequencies", "mixed frequency"),
+            },
+        ),
+    )  # fmt: skip
+    lines: int = declare(
+        "Lines", Kind.NUMBER,
+        "How many like lines share the items that the Line column does not pin.",
+        default=1, rule=Rule("a whole number of at least 1", zero="refused", whole=True),
+        synonyms="number of lines, no of lines, line count",
+    )  # fmt: skip
+    search_effort: float = declare(
+        "Search effort", Kind.NUMBER,
+        "The work spent on mixed schedules, orders and lines. 2 is twice the usual.",
+        default=1.0, rule=ABOVE_0, synonyms="effort",
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
         faults = [
-            Fault(f"{name} is {getattr(self, name)!r}, but must be {rule}.")
-            for name, rule in self._broken_rules()
+            Fault(f"{key} is {getattr(self, key)!r}, but must be {field.rule.words}.")
+            for key, field in SETTING_FIELDS.items()
+            if not _is_allowed(getattr(self, key), field)
         ]
         if faults:
             raise InputError(faults)
 
-    def _broken_rules(self) -> Iterator[tuple[str, str]]:
-        if self.time_unit not in DAYS_IN:
-            yield "time_unit", f"one of {', '.join(DAYS_IN)}"
-        if self.policy not in POLICIES:
-            yield "policy", " or ".join(POLICIES)
-        if not _within(self.working_hours_per_week, HOURS_PER_WEEK):
-            yield "working_hours_per_week", "above 0 and at most 168"
-        if not _within(self.sensitivity_change, 1):
-            yield "sensitivity_change", "above 0 and at most 1 (100%)"
-        if not (isinstance(self.lines, Integral) and self.lines >= 1):
-            yield "lines", "a whole number of at least 1"
-        if self.min_cycle and not _within(self.min_cycle):
-            yield "min_cycle", "a number of at least 0"
-        for name in _POSITIVE:
-            value = getattr(self, name)
-            optional = getattr(Settings, name) is None
-            if not (_within(value) or (value is None and optional)):
-                yield name, "a number above 0"
+
+SETTING_FIELDS = declared_fields(Settings)
 
 
-def _within(value: object, most: float = math.inf) -> bool:
-    return isinstance(value, Real) and math.isfinite(value) and 0 < float(value) <= most
+def _is_allowed(value: Any, field: InputField) -> bool:
+    if value is None:
+        return field.default is None
+    if not field.is_figure:
+        return value in field.rule.choices if field.rule.choices else isinstance(value, str)
+    is_number = isinstance(value, Integral if field.rule.whole else Real)
+    return is_number and bool(field.rule.allows(float(value)))

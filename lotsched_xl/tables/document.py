@@ -4,17 +4,18 @@ Every key is public, and is listed in `fields.FIELDS`.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
 from lotsched_xl.cyclic.plan import LinePlan, Plan, Run
 from lotsched_xl.paper.economic import Economic
-from lotsched_xl.problem.items import NUMBER_COLUMNS, Items
+from lotsched_xl.problem.items import ITEM_FIELDS, NUMBER_COLUMNS, Floats, Items
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.problem.time_units import describe_duration
 from lotsched_xl.solution import Solution
 from lotsched_xl.tables.fields import PARAMETER_LABELS
+from lotsched_xl.tables.input_sheets import list_sheets
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.limit_figures import shown_limits
 from lotsched_xl.tables.shop_clock import ShopClock
@@ -50,6 +51,8 @@ def as_document(inputs: Inputs, solution: Solution) -> Record:
             "items": _input_items(inputs.items),
             "columns": _records(inputs.columns),
             "ignored": list(inputs.ignored),
+            **{sheet.key: [] for sheet in list_sheets()},
+            **{key: _entries(rows.labels, rows.figures) for key, rows in inputs.lists.items()},
         },
     }
 
@@ -139,8 +142,16 @@ def _run(run: Run, clock: ShopClock) -> Record:
 
 
 def _input_items(items: Items) -> list[Record]:
-    columns: Record = {"name": items.names, "line": items.line, "family": items.family}
-    for column in NUMBER_COLUMNS:
-        values = getattr(items, column).tolist()
-        columns[column] = [None if value == math.inf else value for value in values]
+    labels = {key: getattr(items, key) for key, field in ITEM_FIELDS.items() if not field.is_figure}
+    figures = {key: getattr(items, key) for key in NUMBER_COLUMNS}
+    return _entries({"name": labels.pop("names"), **labels}, figures)
+
+
+def _entries(
+    labels: Mapping[str, Iterable[str | None]], figures: Mapping[str, Floats]
+) -> list[Record]:
+    """Columns as a record for each row. JSON has no infinity or NaN, so those become None."""
+    columns: Record = dict(labels)
+    for key, values in figures.items():
+        columns[key] = [value if value < math.inf else None for value in values.tolist()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

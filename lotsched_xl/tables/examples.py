@@ -18,7 +18,7 @@ class Example:
     headers: Sequence[str]
     rows: Rows
     settings: Mapping[str, str | float] = field(default_factory=dict)
-    changeovers: Mapping[str, Rows] = field(default_factory=dict)  # by the title of the sheet
+    sheets: Mapping[str, Rows] = field(default_factory=dict)  # other inputs, by title, with headers
 
 
 _PAPER = Example(
@@ -79,7 +79,7 @@ _DAIRY = Example(
         ("Iced coffee 330 ml", "Flavoured", 12000, 6000, 360, 40, 0.47, 25, 0.1, 0.03, 21, 3000, 1),
     ),
     settings={"Time unit": "day", "Working hours per week": 120, "Storage limit": 300000},
-    changeovers={
+    sheets={
         "Changeover times": (
             ("From / to (min)", *_FAMILIES),
             ("Milk", None, 35, 50, 40),

@@ -1,14 +1,25 @@
 """The name and meaning of everything in the JSON, which are also the fields of a report."""
 
-PARAMETER_LABELS = {
-    "production_rate": "Production rate",
-    "demand": "Demand",
-    "decay_rate": "Decay rate",
-    "unit_cost": "Unit cost",
-    "disposal_cost": "Disposal cost",
-    "holding_cost": "Holding cost",
-    "setup_cost": "Setup cost",
-}
+from collections.abc import Iterable
+
+from lotsched_xl.problem.declarations import InputField
+from lotsched_xl.problem.items import ITEM_FIELDS
+from lotsched_xl.problem.settings import SETTING_FIELDS
+from lotsched_xl.tables.input_sheets import list_sheets
+
+PARAMETER_LABELS = {key: field.title for key, field in ITEM_FIELDS.items()}
+
+
+def _meanings(declared: Iterable[InputField]) -> dict[str, str]:
+    """Each input's title and unit, by its key in the JSON."""
+    meanings = {}
+    for field in declared:
+        per = "unit and time unit" if "per_goods" in field.kind.parts else "time unit"
+        unit = f", per {per}" * field.kind.is_rate + ", in the time unit" * field.kind.is_duration
+        calendar = " of calendar time" * field.per_working_hour
+        meanings["name" if field.key == "names" else field.key] = field.title + unit + calendar
+    return meanings
+
 
 # The names that hold a list. Those with no fields of their own are lists of text.
 LISTS = (
@@ -26,6 +37,7 @@ LISTS = (
     "inputs.items",
     "inputs.columns",
     "inputs.ignored",
+    *(f"inputs.{sheet.key}" for sheet in list_sheets()),
 )
 
 _CYCLE = {
@@ -141,49 +153,20 @@ _GROUPS = {
         "run_hours": "The run's length, in working hours",
         "idle_hours": "The idle time after it, in working hours",
     },
-    "settings": {
-        "time_unit": "Time unit",
-        "working_hours_per_week": "Working hours per week",
-        "tolerance": "Tolerance",
-        "sensitivity_change": "Sensitivity change",
-        "storage_limit": "Storage limit",
-        "budget": "Budget",
-        "min_cycle": "Min cycle, in the time unit",
-        "max_cycle": "Max cycle, in the time unit",
-        "cycle_step": "Cycle step, in the time unit",
-        "policy": "Policy",
-        "lines": "Lines",
-        "search_effort": "Search effort",
-    },
+    "settings": _meanings(SETTING_FIELDS.values()),
     "inputs": {
         "source": "Where the table of items is",
         "goods": "What quantities are counted in, such as cases; own units if items differ",
         "ignored": "The headers of columns that were left alone",
     },
-    "inputs.items": {
-        "name": "Item",
-        "line": "Line",
-        "family": "Family",
-        "demand": "Demand, per time unit",
-        "production_rate": "Production rate, per time unit of calendar time",
-        "setup_cost": "Setup cost",
-        "holding_cost": "Holding cost, per unit and time unit",
-        "decay_rate": "Decay rate, per time unit",
-        "unit_cost": "Unit cost",
-        "disposal_cost": "Disposal cost",
-        "setup_time": "Setup time, in the time unit",
-        "shelf_life": "Shelf life, in the time unit",
-        "min_lot": "Min lot",
-        "max_lot": "Max lot",
-        "scrap_rate": "Scrap rate",
-        "space_per_unit": "Space per unit",
-    },
+    "inputs.items": _meanings(ITEM_FIELDS.values()),
     "inputs.columns": {
         "column": "A column's letter",
         "header": "Its header, as typed",
         "meaning": "What it was read as",
         "unit": "The unit that it was read in",
     },
+    **{f"inputs.{sheet.key}": _meanings(sheet.columns) for sheet in list_sheets()},
 }
 
 # Each field's dotted name, with its meaning.

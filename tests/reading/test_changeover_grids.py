@@ -1,7 +1,7 @@
 import pytest
 
 from lotsched_xl.tables.cells import Clock, ErrorCell, Grid
-from lotsched_xl.tables.reading import read_ranges
+from lotsched_xl.tables.inputs.workbook import read_ranges
 from tests.support.reading import paper_rows, read, refusal
 
 ITEMS = paper_rows({"Demand (per week)": ..., "Family": ["Milk", "Milk", None]})

@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from lotsched_xl.errors import InputError
 from lotsched_xl.tables import cells
 from lotsched_xl.tables.cells import Area, Grid
+from lotsched_xl.tables.input_sheets import SETTINGS
+from lotsched_xl.tables.inputs.items import fields
+from lotsched_xl.tables.inputs.workbook import read_lazily, read_ranges, read_sheets
 from lotsched_xl.tables.ownership import SIGNATURE
-from lotsched_xl.tables.reading import fields, read_lazily, read_ranges, read_sheets
 from tests.support.paths import ROOT
 from tests.support.reading import PAPER, assert_is_paper, paper_rows, refusal
 
@@ -140,4 +142,4 @@ def test_any_edits_give_inputs_or_our_error(edits):
 def test_the_manual_names_every_column_and_setting():
     manual = (ROOT / "docs" / "input.md").read_text(encoding="utf-8")
     first_cells = ", ".join(re.findall(r"^\| ([^|]+) \|", manual, re.MULTILINE)).split(", ")
-    assert {field.title for field in (*fields.COLUMNS, *fields.SETTINGS)} <= set(first_cells)
+    assert {field.title for field in (*fields.COLUMNS, *SETTINGS)} <= set(first_cells)

@@ -3,9 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lotsched_xl.tables.cells import Area, ErrorCell, Uncalculated
-from lotsched_xl.tables.reading import fields
-from lotsched_xl.tables.reading.headers import Fit, match_header
-from lotsched_xl.tables.reading.kinds import in_words
+from lotsched_xl.tables.input_sheets import SETTINGS
+from lotsched_xl.tables.inputs.items import fields
+from lotsched_xl.tables.parsing.headers import Fit, match_header
+from lotsched_xl.tables.parsing.unit_kinds import in_words
 from tests.support.reading import PAPER, assert_is_paper, paper_rows, read, refusal
 
 UNDERSTOOD = {
@@ -54,7 +55,7 @@ ORDINARY = (
 
 @pytest.mark.parametrize(("text", "meaning"), UNDERSTOOD.items())
 def test_headers_and_their_units(text, meaning):
-    header = match_header(text)
+    header = match_header(text, fields.COLUMNS)
     assert header.fit <= Fit.FALLBACK
     assert (header.field.title, in_words(header.unit, header.field.kind)) == meaning
 
@@ -63,7 +64,7 @@ def test_headers_and_their_units(text, meaning):
 def test_case_and_spacing_never_matter(field, data):
     gap = data.draw(st.sampled_from(["", " ", "  ", "_", "-", "\n", "\u00a0"]))
     case = data.draw(st.sampled_from([str.upper, str.lower, str.title]))
-    header = match_header(f" {case(field.title).replace(' ', gap)}\t")
+    header = match_header(f" {case(field.title).replace(' ', gap)}\t", fields.COLUMNS)
     assert (header.field, header.fit) == (field, Fit.EXACT)
 
 
@@ -73,7 +74,7 @@ def test_no_slip_of_the_keys_goes_unseen(field, data):
     at = data.draw(st.integers(0, len(title) - 2))
     dropped, doubled = title[:at] + title[at + 1 :], title[: at + 1] + title[at:]
     swapped = title[:at] + title[at + 1] + title[at] + title[at + 2 :]
-    header = match_header(data.draw(st.sampled_from([dropped, doubled, swapped])))
+    header = match_header(data.draw(st.sampled_from([dropped, doubled, swapped])), fields.COLUMNS)
     assert header.field is field
     assert header.fit < Fit.LOOKALIKE
 
@@ -83,7 +84,7 @@ WORDS = "demand setup cost time decay rate per / ( ) % $ m min day 000 4 k unit 
 
 @given(
     st.one_of(st.text(), st.lists(st.sampled_from(WORDS.split()), max_size=8).map(" ".join)),
-    st.sampled_from([fields.COLUMNS, fields.SETTINGS]),
+    st.sampled_from([fields.COLUMNS, SETTINGS]),
 )
 def test_any_text_is_one_of_ours_or_nothing(text, among):
     header = match_header(text, among)
@@ -99,7 +100,7 @@ def test_any_text_is_one_of_ours_or_nothing(text, among):
     ),
 )
 def test_a_period_however_it_is_written(name, frame, per, spelling):
-    header = match_header(frame.format(name, per.format(spelling[1])))
+    header = match_header(frame.format(name, per.format(spelling[1])), fields.COLUMNS)
     assert (header.fit, header.unit.period.unit) == (Fit.EXACT, spelling[0])
 
 

@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lotsched_xl.problem.declarations import Kind
 from lotsched_xl.tables import cells
 from lotsched_xl.tables.cells import Area, parse_area
-from lotsched_xl.tables.reading.figures import read_column, read_figure
-from lotsched_xl.tables.reading.findings import UnreadableError
-from lotsched_xl.tables.reading.kinds import Kind
-from lotsched_xl.tables.reading.numbers import parse_number
-from lotsched_xl.tables.reading.units import Unit
+from lotsched_xl.tables.parsing.figures import read_column, read_figure
+from lotsched_xl.tables.parsing.findings import UnreadableError
+from lotsched_xl.tables.parsing.numbers import parse_number
+from lotsched_xl.tables.parsing.units import Unit
 from tests.support.reading import assert_is_paper, formatted, paper_rows, read, refusal
 
 FIGURE_KINDS = [kind for kind in Kind if kind is not Kind.TEXT]

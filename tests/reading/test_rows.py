@@ -4,7 +4,7 @@ import pytest
 
 from lotsched_xl.errors import InputError
 from lotsched_xl.tables.cells import Area, Date, ErrorCell, Percent, Uncalculated
-from lotsched_xl.tables.reading import entries
+from lotsched_xl.tables.inputs.items import reader
 from tests.support.reading import assert_is_paper, formatted, paper_rows, read, refusal
 
 HEADER, A, B, C = paper_rows()
@@ -186,7 +186,7 @@ def test_a_long_list_of_faults_is_cut_but_counted():
 
 
 def test_too_many_items(monkeypatch):
-    monkeypatch.setattr(entries, "MOST_ITEMS", 2)
+    monkeypatch.setattr(reader, "MOST_ITEMS", 2)
     assert "has 3 items, and the most is 2" in refusal(read, paper_rows())
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.tables.cells import Clock, Date, ErrorCell, Grid, Percent, Uncalculated
-from lotsched_xl.tables.reading import read_sheets
+from lotsched_xl.tables.inputs.workbook import read_sheets
 from tests.support.reading import paper_rows, read, refusal
 
 WEEKLY = paper_rows({"Demand (cases per week)": ...})

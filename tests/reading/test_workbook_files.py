@@ -15,7 +15,7 @@ from lotsched_xl.files.reading import is_workbook, limits, read_file, sheet_cell
 from lotsched_xl.files.reading.workbook_file import WorkbookFile
 from lotsched_xl.tables.cells import Date, ErrorCell, Uncalculated
 from lotsched_xl.tables.ownership import SIGNATURE
-from lotsched_xl.tables.reading.grids import cell_at
+from lotsched_xl.tables.parsing.grids import cell_at
 from tests.support.libreoffice import convert
 from tests.support.paths import EXCEL_WORKBOOKS
 from tests.support.reading import assert_is_paper, paper_rows, refusal

@@ -10,9 +10,10 @@ from openpyxl.utils import range_boundaries
 from pytest import approx
 
 from lotsched_xl import read_file, solve
-from lotsched_xl.files.template.hints import COLUMNS, SETTINGS
+from lotsched_xl.files.template.input_sheets import SETTINGS
 from lotsched_xl.hosts.formula_table import FORMULAS
 from lotsched_xl.hosts.new_workbook import new_workbook
+from lotsched_xl.tables.inputs.items.fields import COLUMNS
 from tests.support.paths import CASES, ROOT
 from tests.support.validation import assert_valid
 from tests.support.workbooks import named_values, run
@@ -82,7 +83,7 @@ def test_every_input_has_a_hint_that_excel_accepts():
     hints = [rule.prompt for rule in book["Items"].data_validations.dataValidation]
     assert len(hints) == 16 and all(hints)
     assert len(book["Settings"].data_validations.dataValidation) == len(SETTINGS)
-    assert all(len(entry.hint) <= 255 for entry in (*COLUMNS.values(), *SETTINGS))
+    assert all(len(entry.hint) <= 255 for entry in (*COLUMNS, *SETTINGS))
 
 
 def test_the_templates_tables_have_room_for_a_plant_that_has_a_plan():

@@ -5,7 +5,7 @@ import pytest
 
 from lotsched_xl.errors import InputError
 from lotsched_xl.tables.cells import Grid, number_maker
-from lotsched_xl.tables.reading import read_sheets
+from lotsched_xl.tables.inputs.workbook import read_sheets
 
 PAPER = {
     "Item": ["A", "B", "C"],

@@ -9,7 +9,7 @@ from lotsched_xl.files.package import Package
 from lotsched_xl.files.reading.text_file import read_text_file
 from lotsched_xl.files.reading.workbook_file import WorkbookFile
 from lotsched_xl.tables.inputs import Inputs
-from lotsched_xl.tables.reading import read_lazily, read_sheets
+from lotsched_xl.tables.inputs.workbook import read_lazily, read_sheets
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xlsb", ".xls", ".ods")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -13,7 +13,8 @@ from lotsched_xl.errors import FileError
 from lotsched_xl.files.opening import read_bytes
 from lotsched_xl.files.reading import limits
 from lotsched_xl.tables.cells import Grid
-from lotsched_xl.tables.reading.headers import match_header
+from lotsched_xl.tables.inputs.items.fields import COLUMNS
+from lotsched_xl.tables.parsing.headers import match_header
 
 _SEPARATORS = ",;\t|"
 _MARKS = {
@@ -117,7 +118,9 @@ def _choose_separator(text: str) -> str:
     def headers_found(separator: str) -> int:
         rows = itertools.islice(_rows(head, separator), 200)
         worded = (row for row in rows if len(row) > 2 and sum(c[:1].isdigit() for c in row) < 2)
-        return max((sum(bool(match_header(c)) for c in row[:100]) for row in worded), default=0)
+        return max(
+            (sum(bool(match_header(c, COLUMNS)) for c in row[:100]) for row in worded), default=0
+        )
 
     present = [separator for separator in _SEPARATORS if separator in head] or [","]
     if len(present) == 1:

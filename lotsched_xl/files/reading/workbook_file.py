@@ -10,9 +10,12 @@ from lotsched_xl.files.reading.sheet_cells import SheetCells
 from lotsched_xl.files.reading.sheet_xml import read_sheet_xml
 from lotsched_xl.files.xml_text import decode
 from lotsched_xl.tables.cells import Area, Grid, number_maker, parse_area
+from lotsched_xl.tables.input_sheets import list_sheets
+from lotsched_xl.tables.inputs.items.table_search import find_tables
+from lotsched_xl.tables.inputs.sheet_titles import find_sheet
 from lotsched_xl.tables.ownership import SIGNATURE_COLUMN, SIGNATURE_ROW, is_signature
-from lotsched_xl.tables.reading.grids import cell_at
-from lotsched_xl.tables.reading.tables import find_tables
+from lotsched_xl.tables.parsing.findings import Findings
+from lotsched_xl.tables.parsing.grids import cell_at
 
 _HEAD_BYTES = 32_768
 _INPUT_TITLE = re.compile("items|setting|changeover", re.IGNORECASE)
@@ -22,6 +25,11 @@ _BUILT_IN = {
     **dict.fromkeys([*range(14, 18), 22, *range(27, 37), *range(50, 59), *range(71, 82)], "d/m/yy"),
     **dict.fromkeys([*range(18, 22), 32, 33, 45, 46, 47, 75, 76, 78, 79, 80], "h:mm"),
 }
+
+
+def _is_input_title(title: str) -> bool:
+    is_list = any(find_sheet({title: lambda: None}, sheet, Findings()) for sheet in list_sheets())
+    return is_list or bool(_INPUT_TITLE.search(title))
 
 
 class WorkbookFile:
@@ -39,7 +47,7 @@ class WorkbookFile:
             return None
         xml = self._package.xml(entry.part)
         if is_too_large(xml.count(b"</c></row>"), xml.count(b"</c>")):
-            if _INPUT_TITLE.search(entry.title) or find_tables(self._top(entry, 200)):
+            if _is_input_title(entry.title) or find_tables(self._top(entry, 200)):
                 raise too_large(f'The sheet "{entry.title}" of {self._package.name}')
             return None  # such as years of sales, which should not stand in the way
         cells = self._read(entry, xml, whole=True)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import xlsxwriter
 
 from lotsched_xl.files.template.formula_sheet import FormulaDemo, add_formulas
-from lotsched_xl.files.template.input_sheets import add_changeovers, add_items, add_settings
+from lotsched_xl.files.template.input_sheets import add_inputs
 from lotsched_xl.files.template.start_sheet import add_start
 from lotsched_xl.tables.examples import Example
 
@@ -21,9 +21,7 @@ def unsolved_workbook(example: Example, demos: Sequence[FormulaDemo] = ()) -> by
     book = xlsxwriter.Workbook(buffer, {"in_memory": True})
     book.set_properties({"title": "Lot schedule", "created": _CREATED})
     add_start(book, example)
-    add_items(book, example)
-    add_settings(book, example)
-    add_changeovers(book, example)
+    add_inputs(book, example)
     if demos:
         add_formulas(book, demos)
     book.close()

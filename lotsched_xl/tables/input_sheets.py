@@ -1,0 +1,78 @@
+"""The declaration of each input sheet besides Items, and of the settings that guide the reader.
+
+A sheet in `SHEETS` is found in any workbook, by the command line and the buttons alike, and is
+an optional argument of the plan's formulas. docs/extending.md shows how to add one.
+"""
+
+from dataclasses import KW_ONLY, dataclass
+
+from lotsched_xl.problem.declarations import InputField, Kind, Rule
+from lotsched_xl.problem.settings import SETTING_FIELDS
+
+
+@dataclass(frozen=True)
+class InputSheet:
+    """An optional sheet of input. One with `columns` is a list, and needs no reader of its own."""
+
+    title: str
+    hint: str  # for the function wizard and the manual: ASCII, at most 255 characters
+    columns: tuple[InputField, ...] = ()
+    _: KW_ONLY
+    example_range: str = "$A$1:$Z$5000"  # what the formulas of a new workbook pass
+    # These three are for lists.
+    synonyms: tuple[str, ...] = ()  # other titles
+    needs_setting: str = ""  # the key of a setting without which the sheet is left alone
+    skips_unknown_items: bool = False  # with a warning, where they would otherwise be refused
+
+    @property
+    def key(self) -> str:
+        """Its name as a formula's argument and, for a list, in `Inputs.lists` and the JSON."""
+        return self.title.lower().replace(" ", "_")
+
+
+SETTINGS_SHEET = InputSheet(
+    "Settings",
+    "The names and values of the Settings sheet. A formula sees only its arguments, so pass "
+    "this wherever you have settings, or it may differ from Solve.",
+    example_range="$A$1:$B$60",
+)
+CHANGEOVER_TIMES, CHANGEOVER_COSTS = (
+    InputSheet(
+        f"Changeover {figures}",
+        f'The grid of changeover {figures}, with "from" down the side and "to" along the top. '
+        "Pass it if you have one, or the formula may differ from Solve.",
+        example_range="$A$1:$GZ$210",
+    )
+    for figures in ("times", "costs")
+)
+
+# This is also the order of the formulas' arguments, which is public: add only to the end.
+SHEETS = [SETTINGS_SHEET, CHANGEOVER_TIMES, CHANGEOVER_COSTS]
+
+DECIMAL_MARK = InputField(
+    "Decimal mark", Kind.TEXT,
+    "For numbers stored as text, such as 1.234, where the table leaves it in doubt.",
+    default=None, synonyms="decimal separator, decimal sign, decimal",
+    rule=Rule(
+        "point or comma", choices={
+            "point": (".", "decimal point", "dot", "period", "full stop"),
+            "comma": (",", "decimal comma"),
+        },
+    ),
+)  # fmt: skip
+TABLE = InputField(
+    "Table", Kind.TEXT, "The sheet, table or range that holds the items. Formulas do not use it.",
+    default=None, synonyms="items table, item table",
+)  # fmt: skip
+IGNORE_COLUMNS = InputField(
+    "Ignore columns", Kind.TEXT, "Headers or column letters to leave alone, separated by commas.",
+    default=None, synonyms="ignored columns",
+)  # fmt: skip
+
+# Everything that the Settings sheet may hold.
+SETTINGS = (*SETTING_FIELDS.values(), DECIMAL_MARK, TABLE, IGNORE_COLUMNS)
+
+
+def list_sheets() -> list[InputSheet]:
+    """The declared sheets that are lists: a row of headers above a row for each entry."""
+    return [sheet for sheet in SHEETS if sheet.columns]

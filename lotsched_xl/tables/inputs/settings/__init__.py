@@ -1,0 +1,1 @@
+"""The Settings sheet: `layout` finds its names and values, and `values` interprets them."""
