@@ -1,0 +1,1 @@
+"""Recording what a release does for its users, and comparing today's behaviour with that."""
