@@ -34,6 +34,8 @@ class EncryptedArchiveError(Exception):
 
 
 class Member(NamedTuple):
+    """One file of a zip, still compressed, with its unpacked size in bytes and its CRC-32."""
+
     name: str
     packed: bytes | memoryview
     method: int
@@ -103,7 +105,7 @@ def _member(data: memoryview, entry: zipfile.ZipInfo) -> Member:
 
 
 def write_archive(members: Sequence[Member]) -> bytes:
-    """The same members always give the same bytes."""
+    """A zip file of these members. The same members always give the same bytes."""
     body: list[bytes | memoryview] = []
     directory: list[bytes] = []
     offset = 0

@@ -59,7 +59,10 @@ def list_members(data: bytes, name: str) -> dict[str, archive.Member]:
 
 
 def check_size(members: Sequence[archive.Member], lead: str) -> None:
-    """`lead` starts the message, as in "plant.xlsx unpacks"."""
+    """Raise FileError if the members are too large or too many.
+
+    `lead` starts the message, as in "plant.xlsx unpacks".
+    """
     size = sum(member.size for member in members)
     if size > MAX_UNPACKED_BYTES or len(members) > archive.MAX_MEMBERS:
         raise FileError(
@@ -70,6 +73,7 @@ def check_size(members: Sequence[archive.Member], lead: str) -> None:
 
 
 def damaged(name: str, part: str = "") -> FileError:
+    """The error for a workbook whose zip, or whose named `part`, cannot be read."""
     cause = f"its part {part} is missing or broken" if part else "it is not a whole zip file"
     return FileError(
         f"{name} is damaged: {cause}. Open it in Excel or LibreOffice, let that repair it"

@@ -36,6 +36,8 @@ _RELATIONSHIPS_TYPE = "application/vnd.openxmlformats-package.relationships+xml"
 
 
 class Relationship(NamedTuple):
+    """A link from one part to another, or to an outside address."""
+
     id: str
     kind: str  # the last word of its type, such as "worksheet" or "drawing"
     target: str  # a part, or an address if it is external
@@ -43,6 +45,8 @@ class Relationship(NamedTuple):
 
 
 class SheetEntry(NamedTuple):
+    """A sheet as the workbook part lists it."""
+
     title: str
     part: str  # empty if the workbook names none
     kind: str  # "worksheet", "chartsheet", "dialogsheet", "xlMacrosheet", ...
@@ -51,7 +55,7 @@ class SheetEntry(NamedTuple):
 
 
 class Package:
-    """Every fault in the file is raised as a FileError that says what to do."""
+    """A workbook's parts, in memory. Any fault in the file is raised as a FileError."""
 
     def __init__(self, source: Path | bytes, name: str = "The workbook") -> None:
         self.name = name if isinstance(source, bytes) else source.name
@@ -67,6 +71,7 @@ class Package:
 
     @property
     def parts(self) -> list[str]:
+        """The name of every part, in the zip's order."""
         return [member.name for member in self._members.values()]
 
     def __contains__(self, part: str) -> bool:
@@ -116,6 +121,7 @@ class Package:
             raise self.damaged(part) from None
 
     def relationships(self, part: str) -> list[Relationship]:
+        """The links that go out from a part."""
         if relationships_part(part) not in self:
             return []
         links = self.tree(relationships_part(part)).iterfind("{*}Relationship")
@@ -127,6 +133,7 @@ class Package:
         return [x.target for x in links if x.kind == kind and not x.external and x.target in self]
 
     def content_type(self, part: str) -> str | None:
+        """A part's media type: its own entry's, or else that of its extension."""
         extension = part.rpartition(".")[2].lower()
         defaults = self.tree(CONTENT_TYPES).iterfind("{*}Default")
         by_extension = [x for x in defaults if x.get("Extension", "").lower() == extension]
@@ -179,13 +186,14 @@ class Package:
             self.set_content_type(name, content_type)
 
     def set_content_type(self, part: str, content_type: str) -> None:
+        """Give a part this media type, unless it has it already."""
         if self.content_type(part) != content_type:
             types = self.edit(CONTENT_TYPES)
             entries = self._overrides(part) or [add_child(types, "Override", PartName=f"/{part}")]
             entries[0].set("ContentType", content_type)
 
     def remove(self, part: str) -> None:
-        """Drop a part with its content type and its own links. Links to it are the caller's."""
+        """Drop a part with its content type and its own links. The caller drops any links to it."""
         for name in (part, relationships_part(part)):
             self._members.pop(name.lower(), None)
             self._trees.pop(name.lower(), None)
@@ -277,5 +285,6 @@ class Package:
 
 
 def relationships_part(part: str) -> str:
+    """The name of the part that holds the links of `part`."""
     folder, name = posixpath.split(part)
     return posixpath.join(folder, "_rels", f"{name}.rels")

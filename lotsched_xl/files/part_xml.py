@@ -1,4 +1,4 @@
-"""What is done to a part's XML without building a tree of it."""
+"""Work on a part's XML that needs no tree: its encoding, its safety and the shared strings."""
 
 import codecs
 import re
@@ -39,7 +39,7 @@ def _recoded(data: bytes, encoding: str) -> bytes:
 
 
 def read_strings(xml: bytes) -> list[str]:
-    """The shared strings. A table with no rich text needs no handlers, which cost the most."""
+    """The shared strings. Plain ones are lifted out by a pattern, which is faster than parsing."""
     plain = _PLAIN_STRING.findall(xml)
     if len(plain) != xml.count(b"<si") or not plain or re.search(rb"<[!?]|:si\b", xml):
         return _StringTable(xml).strings
@@ -48,7 +48,7 @@ def read_strings(xml: bytes) -> list[str]:
 
 
 class _StringTable:
-    """Streamed, because a tree of a million strings would take a gigabyte."""
+    """Reads shared strings as a stream, because a tree of a million would take a gigabyte."""
 
     def __init__(self, xml: bytes) -> None:
         self.strings: list[str] = []

@@ -19,6 +19,8 @@ from lotsched_xl.tables.results import describe_results
 
 
 class Solved(NamedTuple):
+    """What `solve_file` read and found, and the file and the sheets that it wrote, if any."""
+
     inputs: Inputs
     solution: Solution
     written: Path | None
@@ -35,7 +37,11 @@ def solve_file(
     table: str | None,
     progress: Progress,
 ) -> Solved:
-    """Write to `output`; without one, to the workbook itself if `in_place`, or else nowhere."""
+    """Read and solve a file, and write the result sheets.
+
+    They go to `output`; without one, to the workbook itself if `in_place`, or else nowhere.
+    `overrides` and `table` are as for `read_file`.
+    """
     progress("Reading", 0)
     source = path if is_workbook(path) else None
     target = output or (source if in_place else None)

@@ -53,7 +53,7 @@ def inline_string(text: str) -> str:
 
 
 def need_no_escaping(texts: Sequence[str]) -> bool:
-    """A quick test of a whole column. It errs towards False."""
+    """Whether a whole column of texts can be written as it is. When in doubt, it says no."""
     joined = "".join(texts)
     is_short = 2 * max(map(len, texts), default=0) <= MAX_CELL_LENGTH
     return is_short and "_x" not in joined and not _SPECIAL.search(joined)

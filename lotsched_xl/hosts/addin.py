@@ -11,6 +11,7 @@ HOSTS = {"excel": "Excel", "calc": "LibreOffice Calc"}
 
 
 def build(folder: Path, host: str | None) -> list[str]:
+    """Write the add-in of one host, or of both, into a folder. Returns lines to print."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -38,8 +38,11 @@ class NoAnswerError(LotschedError):
     """The arguments are sound, but what the formula asks for does not exist."""
 
 
-class Plant:
-    """The ranges that formulas share. Each figure is worked out when first asked for, and once."""
+class SharedRanges:
+    """The input ranges of one or more formulas, by argument, and what follows from them.
+
+    Each figure is worked out when it is first asked for, and once.
+    """
 
     def __init__(self, ranges: Mapping[str, Cells]) -> None:
         self._ranges = ranges
@@ -47,36 +50,46 @@ class Plant:
 
     @cached_property
     def inputs(self) -> Inputs:
+        """The ranges as read. Raises InputError."""
         return self._remembering("inputs", self._read)
 
     @cached_property
     def lots(self) -> Lots:
+        """The lot model of the items that are made."""
         return Lots.of(self.inputs.items)
 
     @cached_property
     def f(self) -> Optimality:
+        """The paper's f(T), whose root is T*."""
         return Optimality(self.lots)
 
     @cached_property
     def economic_cycle(self) -> float:
+        """T*, in the time unit. Raises NoOptimumError if there is none."""
         return self._remembering("cycle", lambda: economic_cycle(self.inputs.items))
 
     @cached_property
     def outcome(self) -> Outcome:
+        """The repeating plan, or why there is none."""
         return self._remembering("plan", lambda: make_plan(self.inputs.items, self.inputs.settings))
 
     @property
     def plan(self) -> Plan:
+        """The repeating plan. Raises NoAnswerError if there is none."""
         if self.outcome.plan is None:
             raise NoAnswerError(self.outcome.answer)
         return self.outcome.plan
 
     def warnings(self) -> list[str]:
+        """The reader's warnings, after those about arrays that may have lost their formats."""
         inputs = self.inputs
         return [*doubts(self._ranges, inputs), *inputs.warnings]
 
     def quickest_outcome(self) -> Outcome:
-        """Tells if there is a plan. Mixed has one wherever common has, so it need not search."""
+        """An outcome that tells whether there is a plan, without a mixed search if possible.
+
+        Wherever the common policy has a plan, the mixed one has too.
+        """
         items, settings = self.inputs.items, self.inputs.settings
         if settings.policy == "mixed" and len(self.lots) <= MOST_ITEMS_MIXED:
             common = make_plan(items, replace(settings, policy="common"))
@@ -107,56 +120,59 @@ class Plant:
         raise self._refusals[step].with_traceback(None)
 
 
-def _lots(plant: Plant) -> Rows:
-    inputs = plant.inputs
-    lots = lot_table(inputs.items, plant.economic_cycle).lot.tolist()
+def _lots(shared: SharedRanges) -> Rows:
+    inputs = shared.inputs
+    lots = lot_table(inputs.items, shared.economic_cycle).lot.tolist()
     by_row = dict(zip(inputs.item_rows, lots, strict=True))
     return [[by_row.get(row)] for row in range(inputs.first_data_row, max(by_row) + 1)]
 
 
-def _costs(plant: Plant, cycle: Grid | None = None) -> Rows:
+def _costs(shared: SharedRanges, cycle: Grid | None = None) -> Rows:
     names = (name.capitalize() for name in Costs._fields)
-    return zip(names, costs_at(plant.lots, plant.cycle(cycle)), strict=True)
+    return zip(names, costs_at(shared.lots, shared.cycle(cycle)), strict=True)
 
 
-def _lower_bound(plant: Plant) -> float:
+def _lower_bound(shared: SharedRanges) -> float:
     # Without a T* there is nothing to bound, and Results show no T_min either.
-    return plant.economic_cycle and plant.f.lower_bound()
+    return shared.economic_cycle and shared.f.lower_bound()
 
 
-def _f(plant: Plant, cycle: Grid | None = None) -> float:
-    time = arguments.duration("cycle", cycle, plant.inputs.settings.time_unit)
+def _f(shared: SharedRanges, cycle: Grid | None = None) -> float:
+    time = arguments.duration("cycle", cycle, shared.inputs.settings.time_unit)
     if time is None or time < 0:
         raise InputError("cycle must be a number of at least 0.")
-    return plant.f(time)
+    return shared.f(time)
 
 
-def _iterations(plant: Plant, method: Grid | None = None) -> Rows:
-    f, tolerance = plant.f, plant.inputs.settings.tolerance
+def _iterations(shared: SharedRanges, method: Grid | None = None) -> Rows:
+    f, tolerance = shared.f, shared.inputs.settings.tolerance
     chosen = arguments.method(method)
-    bracket = _lower_bound(plant), upper_bound(plant.economic_cycle)
+    bracket = _lower_bound(shared), upper_bound(shared.economic_cycle)
     if chosen == "newton":
         return _with_header(columns.newton_columns(root_finders.newton(f, *bracket, tolerance)))
     return _with_header(columns.bisection_columns(root_finders.bisection(f, *bracket, tolerance)))
 
 
-def _sensitivity(plant: Plant, change: Grid | None = None) -> Rows:
+def _sensitivity(shared: SharedRanges, change: Grid | None = None) -> Rows:
     share = arguments.share("change", change)
     if share is None:
-        share = plant.inputs.settings.sensitivity_change
+        share = shared.inputs.settings.sensitivity_change
     if not 0 < share <= 1:
         raise InputError(f"change is {share:g}, but must be above 0 and at most 1 (100%).")
-    plant.cycle(None)  # with no T* there is nothing to vary
-    return _with_header(columns.sensitivity_columns(sensitivity(plant.inputs.items, share)))
+    shared.cycle(None)  # with no T* there is nothing to vary
+    return _with_header(columns.sensitivity_columns(sensitivity(shared.inputs.items, share)))
 
 
 def _stock(
-    plant: Plant, item: Grid | None = None, times: Grid | None = None, cycle: Grid | None = None
+    shared: SharedRanges,
+    item: Grid | None = None,
+    times: Grid | None = None,
+    cycle: Grid | None = None,
 ) -> Rows:
-    row = arguments.item_row(item, plant.inputs.items.names)
-    moments = np.array(arguments.times(times, plant.inputs.settings.time_unit), dtype=np.float64)
-    length = plant.cycle(cycle)
-    lot = plant.lots.take(np.flatnonzero(plant.lots.rows == row))
+    row = arguments.item_row(item, shared.inputs.items.names)
+    moments = np.array(arguments.times(times, shared.inputs.settings.time_unit), dtype=np.float64)
+    length = shared.cycle(cycle)
+    lot = shared.lots.take(np.flatnonzero(shared.lots.rows == row))
     stock = lot.stock(length, moments % length) if len(lot) else np.zeros_like(moments)
     levels: Rows = np.where(np.isnan(moments), np.array(None), stock).tolist()
     return levels
@@ -173,17 +189,17 @@ def _decay(loss: Grid | None = None, time: Grid | None = None) -> float:
     return abs(math.log1p(-share)) / length
 
 
-def _check(plant: Plant) -> str:
-    """Starts with "OK" only where the economic formulas give a number."""
+def _check(shared: SharedRanges) -> str:
+    """LOTSCHED_CHECK's text. It starts with "OK" only where the economic formulas give a number."""
     try:
-        warnings = plant.warnings()
-        plant.cycle(None)
+        warnings = shared.warnings()
+        shared.cycle(None)
     except InputError as error:
-        return fitted([problem.text for problem in error.problems], LONGEST_TEXT)
+        return fitted([fault.text for fault in error.problems], LONGEST_TEXT)
     except Exception as error:
         return notice_of(error).text
     try:
-        outcome = plant.quickest_outcome()
+        outcome = shared.quickest_outcome()
         faults = [] if outcome.plan else [outcome.answer, *outcome.advice]
         warnings = [*warnings, *(outcome.advice if outcome.plan else ())]
     except Exception as error:
@@ -199,23 +215,23 @@ def _with_header(fields: Sequence[Field]) -> Rows:
 
 
 ANSWERS: Mapping[str, Callable[..., float | str | Rows]] = {
-    "LOTSCHED_TSTAR": lambda plant: plant.economic_cycle,
+    "LOTSCHED_TSTAR": lambda shared: shared.economic_cycle,
     "LOTSCHED_QSTAR": _lots,
-    "LOTSCHED_TC": lambda plant, cycle=None: costs_at(plant.lots, plant.cycle(cycle)).total,
+    "LOTSCHED_TC": lambda shared, cycle=None: costs_at(shared.lots, shared.cycle(cycle)).total,
     "LOTSCHED_COSTS": _costs,
     "LOTSCHED_TMIN": _lower_bound,
-    "LOTSCHED_TMAX": lambda plant: upper_bound(plant.economic_cycle),
+    "LOTSCHED_TMAX": lambda shared: upper_bound(shared.economic_cycle),
     "LOTSCHED_F": _f,
     "LOTSCHED_ITERATIONS": _iterations,
     "LOTSCHED_SENSITIVITY": _sensitivity,
     "LOTSCHED_STOCK": _stock,
-    "LOTSCHED_LOAD": lambda plant, cycle=None: load_at(plant.lots, plant.cycle(cycle)),
-    "LOTSCHED_CYCLE": lambda plant: [[line.cycle] for line in plant.plan.lines],
-    "LOTSCHED_PLAN": lambda plant: _with_header(
-        columns.plan_columns(plant.plan.items, plant.inputs)
+    "LOTSCHED_LOAD": lambda shared, cycle=None: load_at(shared.lots, shared.cycle(cycle)),
+    "LOTSCHED_CYCLE": lambda shared: [[line.cycle] for line in shared.plan.lines],
+    "LOTSCHED_PLAN": lambda shared: _with_header(
+        columns.plan_columns(shared.plan.items, shared.inputs)
     ),
-    "LOTSCHED_SCHEDULE": lambda plant: _with_header(
-        columns.schedule_columns(plant.plan, plant.inputs)
+    "LOTSCHED_SCHEDULE": lambda shared: _with_header(
+        columns.schedule_columns(shared.plan, shared.inputs)
     ),
     "LOTSCHED_DECAY": _decay,
     "LOTSCHED_CHECK": _check,

@@ -14,7 +14,10 @@ _METHODS = {"": "bisection", "bisection": "bisection", "newton": "newton"}
 
 
 def table(name: str, given: Grid) -> Grid:
-    """Refuse a lone value or column, which the reader would pass over as a title or a note."""
+    """The grid given for a table argument. Raises InputError for a lone value or column.
+
+    The reader would pass over those as a title or a note.
+    """
     filled = [value for row in given.rows for value in row[:1] if value is not None]
     if not filled or any(len(row) > 1 for row in given.rows):
         return given

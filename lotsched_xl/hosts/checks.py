@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Check(NamedTuple):
+    """Whether one thing that the add-in needs is in order."""
+
     name: str
     passed: bool
     detail: str = ""  # what was found and, on a failure, what to do

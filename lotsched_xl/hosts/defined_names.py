@@ -13,10 +13,10 @@ _SHEET_OF_REFERENCE = re.compile(r"=?\$?(?:'((?:[^']|'')+)'|([\w.]+))[!.]\$")
 def names_to_define(
     formulas: Mapping[str, str], sheets: Sequence[Sheet], signed: Collection[str]
 ) -> dict[str, Source | None]:
-    """None is a name with nothing to show this time, which is to give #N/A.
+    """The cells that each LS_ name is to point at, or None for one that is to give #N/A.
 
-    `formulas` are the workbook's names as they stand, and `signed` the titles of the sheets that
-    an earlier Solve wrote. A user's own name that starts the same way is left alone.
+    `formulas` are the workbook's names as they stand, and `signed` the titles of the sheets that an
+    earlier Solve wrote. A user's own name that starts the same way is left alone.
     """
     wanted: dict[str, Source | None] = {
         name: Source(sheet.title, area) for sheet in sheets for name, area in sheet.names.items()

@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, cast
 import numpy as np
 
 from lotsched_xl.errors import InputError, LotschedError
-from lotsched_xl.hosts.answers import ANSWERS, NoAnswerError, Plant
+from lotsched_xl.hosts.answers import ANSWERS, NoAnswerError, SharedRanges
 from lotsched_xl.hosts.formula_table import BY_NAME, LONGEST_TEXT, Formula
 from lotsched_xl.hosts.notices import notice_of, shortened
 from lotsched_xl.hosts.ranges import Cells, Raw, as_grid
@@ -24,23 +24,29 @@ Kept = TypeVar("Kept")
 
 @dataclass(frozen=True)
 class Failure:
+    """The error value that a formula shows, with the reason in words."""
+
     error: Literal["#VALUE!", "#NUM!"]
     reason: str
 
 
 class Cache:
-    """Forgets what was used longest ago, past a number of entries or of cells in all."""
+    """A least-recently-used cache, limited both in entries and in the cells that they hold."""
 
     def __init__(self, most_entries: int, most_cells: int) -> None:
         self._most_entries, self._most_cells = most_entries, most_cells
         self.clear()
 
     def clear(self) -> None:
+        """Forget everything."""
         self._entries: OrderedDict[object, tuple[object, int]] = OrderedDict()
         self._cells = 0
 
     def get(self, key: object, make: Callable[[], tuple[Kept, int]]) -> Kept:
-        """`make` gives the value and its size in cells. The newest stays, however large."""
+        """The value for a key. If it is not there, `make` gives it, with its size in cells.
+
+        The newest entry is kept however large it is.
+        """
         if key in self._entries:
             self._entries.move_to_end(key)
             return cast(Kept, self._entries[key][0])
@@ -54,12 +60,15 @@ class Cache:
 
 
 _FINGERPRINTS = Cache(most_entries=64, most_cells=1_000_000)
-_PLANTS = Cache(most_entries=64, most_cells=2_000_000)
+_SHARED_RANGES = Cache(most_entries=64, most_cells=2_000_000)
 _RESULTS = Cache(most_entries=4096, most_cells=1_000_000)
 
 
 def evaluate(name: str, arguments: Sequence[Given]) -> Table | Failure:
-    """None is an omitted argument. The table is rectangular, of finite floats and short text."""
+    """The result of the formula with this name: a rectangle of finite floats and short texts.
+
+    None stands for an omitted argument. Results, and the reading of each range, are cached.
+    """
     formula = BY_NAME[name]
     if len(arguments) > len(formula.arguments):
         return Failure("#VALUE!", f"Too many arguments: the formula is {formula.signature}.")
@@ -74,7 +83,7 @@ def evaluate(name: str, arguments: Sequence[Given]) -> Table | Failure:
 
 def forget() -> None:
     """Empty the caches."""
-    for cache in (_FINGERPRINTS, _PLANTS, _RESULTS):
+    for cache in (_FINGERPRINTS, _SHARED_RANGES, _RESULTS):
         cache.clear()
 
 
@@ -106,7 +115,9 @@ def _answer(formula: Formula, given: dict[str, Cells], keys: dict[str, bytes]) -
     if tables:
         ranges = {name: cells for name, cells in given.items() if name in tables}
         key = tuple((name, keys[name]) for name in ranges)
-        values["plant"] = _PLANTS.get(key, lambda: (Plant(ranges), _size(ranges.values())))
+        values["shared"] = _SHARED_RANGES.get(
+            key, lambda: (SharedRanges(ranges), _size(ranges.values()))
+        )
     try:
         # A cycle of 1e300 overflows; what comes of it is caught as not finite.
         with np.errstate(all="ignore"):

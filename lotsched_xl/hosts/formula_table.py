@@ -18,6 +18,8 @@ Constant: TypeAlias = float | str | tuple[float, ...]  # a tuple is a column
 
 
 class Argument(NamedTuple):
+    """One argument of a formula, with its help for the function wizard."""
+
     name: str
     help: str
     optional: bool = False
@@ -26,6 +28,8 @@ class Argument(NamedTuple):
 
 @dataclass(frozen=True)
 class Formula:
+    """One formula. It `spills` if it gives a table, and `answers.ANSWERS` has its function."""
+
     name: str
     help: str
     arguments: tuple[Argument, ...]

@@ -1,6 +1,7 @@
-"""Warnings for an array that a formula worked out, in which 2% is a bare 0.02 and 0:30 is 0.0208.
+"""Warnings about arrays that a formula worked out, which reach us without number formats.
 
-Plain figures are as likely to be meant, so only those that look like the other kind are doubted.
+There 2% is a bare 0.02 and 0:30 is 0.0208. A bare figure may well be meant as it stands, so only
+those that look like a percentage or a time are queried.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -17,7 +18,7 @@ _MOST_DECAY_A_DAY, _MOST_SCRAP, _MOST_OF_A_DAY = 0.1, 0.25, 0.25
 
 
 def doubts(ranges: Mapping[str, Cells], inputs: Inputs) -> Iterator[str]:
-    """An array is known by being on no sheet."""
+    """Each such warning about the ranges. An array is recognised by having no sheet's name."""
     items, times = ranges["items"], ranges.get("changeover_times")
     for column in () if items.sheet else inputs.columns:
         place = column_number(column.column)
@@ -48,7 +49,7 @@ def _look_like_shares(figures: list[float], column: ColumnReading, inputs: Input
 
 
 def _clock_doubt(figures: list[float], where: str) -> Iterator[str]:
-    """Small figures that are whole minutes of a day, and that nobody would type."""
+    """Warn if the figures are all whole minutes as fractions of a day, such as 0.0208333."""
     odd = [figure for figure in figures if figure != round(figure, 2)]
     are_minutes = all(abs(figure * 1440 - round(figure * 1440)) < 1e-6 for figure in figures)
     if odd and are_minutes and max(figures) <= _MOST_OF_A_DAY:

@@ -14,6 +14,8 @@ from lotsched_xl.hosts.formula_table import FORMULAS
 
 
 class Button(NamedTuple):
+    """A button of the ribbon or the toolbar, with its tooltip."""
+
     action: str
     label: str
     tip: str

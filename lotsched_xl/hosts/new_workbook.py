@@ -27,6 +27,7 @@ _WIDEST_TABLE = 10
 
 
 def new_workbook(example: str = "paper") -> bytes:
+    """The .xlsx file of one of the `EXAMPLES`, solved."""
     if example not in EXAMPLES:
         raise InputError(f'There is no example "{example}". Choose from {", ".join(EXAMPLES)}.')
     chosen = EXAMPLES[example]

@@ -26,7 +26,7 @@ class Notice(NamedTuple):
 def notice_of(error: Exception) -> Notice:
     """Any failure as a plain message."""
     if isinstance(error, InputError):
-        text = fitted([problem.text for problem in error.problems], LONGEST_NOTICE, "\n\n")
+        text = fitted([fault.text for fault in error.problems], LONGEST_NOTICE, "\n\n")
         placed = (each for each in error.problems if each.sheet and each.row is not None)
         if first := next(placed, None):
             return Notice(text, True, first.sheet, first.row, first.column or 0)

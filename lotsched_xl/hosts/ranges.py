@@ -30,10 +30,10 @@ ERROR_CODES = {name: _COM_ERRORS + number for number, name in _ERROR_NAMES.items
 
 
 class Cells(NamedTuple):
-    """Holds only plain lists, tuples, text and numbers, so that it passes as JSON.
+    """A range or a sheet from a host. It holds only lists, text and numbers, so it passes as JSON.
 
-    `rows[0][0]` is the sheet's cell (first_row, first_column). The areas that follow are first
-    row, first column, last row and last column, all in the sheet's coordinates, from 0.
+    `rows[0][0]` is the sheet's cell (first_row, first_column). The areas that follow are first row,
+    first column, last row and last column, all in the sheet's coordinates, from 0.
     """
 
     rows: Sequence[Sequence[Raw]]

@@ -29,6 +29,7 @@ class MismatchError(Exception):
 
 
 def outcome(name: str, trial: Callable[[], str]) -> Check:
+    """Run a trial, which passes unless it raises an exception."""
     try:
         return Check(name, True, trial())
     except Exception as error:
@@ -36,6 +37,7 @@ def outcome(name: str, trial: Callable[[], str]) -> Check:
 
 
 def expected(name: str, arguments: list[Given]) -> Table:
+    """What a formula should give, worked out here without the host."""
     result = evaluate(name, arguments)
     if isinstance(result, Failure):
         raise MismatchError(result.reason)
@@ -43,6 +45,7 @@ def expected(name: str, arguments: list[Given]) -> Table:
 
 
 def compare(found: object, right: float | str, what: str) -> None:
+    """Raise MismatchError unless what the host shows is right, to within rounding."""
     if isinstance(found, int | float) and not isinstance(right, str):
         if math.isclose(found, right, rel_tol=1e-12, abs_tol=1e-12):
             return

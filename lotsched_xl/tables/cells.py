@@ -32,7 +32,7 @@ class Clock(float):
 
 
 class Date(float):
-    """A number shown as a date, as a spreadsheet makes of a typed 1.5 or 1/2."""
+    """A number of days shown as a date. A spreadsheet may also make one of a typed 1.5 or 1/2."""
 
 
 class Abridged(float):
@@ -65,7 +65,10 @@ class Area(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows may differ in length. `rows[0][0]` is the sheet's cell (first_row, first_column)."""
+    """The cells of a sheet, a range or a text file, with what the reader needs of their formatting.
+
+    Rows may differ in length. `rows[0][0]` is the sheet's cell (first_row, first_column).
+    """
 
     name: str  # the sheet's; empty for a text file or an unnamed range
     rows: Sequence[Sequence[Value]]
@@ -81,7 +84,7 @@ class Grid:
 
 
 def column_letters(column: int) -> str:
-    """0 gives "A", and 26 gives "AA"."""
+    """The letters of a column that is counted from 0: 0 gives "A", and 26 gives "AA"."""
     letters = ""
     while column >= 0:
         column, remainder = divmod(column, 26)
@@ -91,7 +94,7 @@ def column_letters(column: int) -> str:
 
 
 def cell_address(row: int, column: int) -> str:
-    """(6, 2) gives "C7"."""
+    """The address of a row and a column that are counted from 0: (6, 2) gives "C7"."""
     return f"{column_letters(column)}{row + 1}"
 
 
@@ -122,7 +125,11 @@ _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORE
 
 @lru_cache(maxsize=1024)
 def number_maker(number_format: str) -> Callable[[float], float]:
-    """What marks a number as an Excel format such as "0.0%" shows it; `float` if nothing does."""
+    """The function that tags a number with what its Excel format says of it.
+
+    For "0.0%" that is `Percent`, and for "h:mm" `Clock`. For a format that says nothing, it is
+    `float`.
+    """
     code = _LITERAL.sub("", number_format).split(";")[0].lower().replace("general", "#")
     if "%" in code:
         return Percent

@@ -24,6 +24,10 @@ Record: TypeAlias = dict[str, Any]
 
 
 def as_document(inputs: Inputs, solution: Solution) -> Record:
+    """The whole answer, with the inputs that it came from, ready for `json.dumps`.
+
+    Times, rates and costs are in the time unit, unless their key names another.
+    """
     settings = inputs.settings
     return {
         "status": solution.status,

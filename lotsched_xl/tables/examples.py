@@ -12,7 +12,10 @@ Rows: TypeAlias = Sequence[Sequence[str | float | None]]
 
 @dataclass(frozen=True)
 class Example:
-    """Each header is a standard one, followed by its unit in brackets if it has one."""
+    """The input of a new workbook, with a paragraph `about` it for the first sheet.
+
+    Each header is a column's title, followed by its unit in brackets if it has one.
+    """
 
     about: str
     headers: Sequence[str]

@@ -17,6 +17,8 @@ FONT = "Calibri"
 
 @dataclass(frozen=True)
 class Style:
+    """How a cell looks. The font is always `FONT`, and its size is in points."""
+
     number_format: str = "General"  # an Excel format code, in its English form
     bold: bool = False
     italic: bool = False
@@ -30,6 +32,8 @@ class Style:
 
 
 class Cell(NamedTuple):
+    """One cell with a style of its own, such as a title or a headline figure."""
+
     row: int
     column: int
     value: Plain
@@ -38,12 +42,18 @@ class Cell(NamedTuple):
 
 
 class Column(NamedTuple):
+    """Values down a column of a `Block`, all in one style."""
+
     values: Sequence[Plain]
     style: Style
 
 
 class Block(NamedTuple):
-    """Columns of equal length, side by side. All that grows with the items is in blocks."""
+    """Columns of equal length, side by side, from a top left cell.
+
+    Every table that grows with the number of items is a block, which writers draw a column at a
+    time.
+    """
 
     row: int
     column: int
@@ -51,6 +61,7 @@ class Block(NamedTuple):
 
     @property
     def area(self) -> Area:
+        """The cells that it covers."""
         height = len(self.columns[0].values)
         return Area(
             self.row, self.column, self.row + height - 1, self.column + len(self.columns) - 1
@@ -66,6 +77,8 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True)
 class Series:
+    """One line or set of bars in a chart."""
+
     name: str
     x: Source  # the categories, in a bar chart
     y: Source
@@ -76,6 +89,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Axis:
+    """A chart's axis. An end that is None is left to the spreadsheet."""
+
     title: str
     number_format: str = "General"
     low: float | None = None
@@ -103,7 +118,10 @@ class Chart:
 
 @dataclass
 class Sheet:
-    """Shown without gridlines, and printed in landscape, one page wide."""
+    """The description of a result sheet.
+
+    It is shown without gridlines, and printed in landscape, one page wide.
+    """
 
     title: str
     column_widths: Sequence[float]  # in characters, from column A

@@ -22,6 +22,8 @@ SIGNATURE = f"{_SIGNATURE_START} Solve rewrites this sheet, so keep your own wor
 CHART_NAME = "lotsched chart"
 GRID_COLOUR = "E3E5E6"
 
+# A user may have one or two names like ours on a sheet, but Solve always writes more.
+_FEWEST_NAMES = 3
 _OUR_TITLE = re.compile(rf"({'|'.join(RESULT_SHEETS)})(?: \(lotsched(?: \d+)?\))?", re.IGNORECASE)
 
 
@@ -53,19 +55,19 @@ def our_names(
 ) -> set[str]:
     """Tell the LS_ names of an earlier Solve from a user's own that start the same way.
 
-    Ours point at a signed sheet, or at a deleted one. A sheet that has lost its signature is
-    known by having several of them. `formulas` are by name in capitals, and `sheet_of` gives the
-    title that a formula points at, or "".
+    Ours point at a signed sheet or a deleted one, or hold #N/A. A sheet whose signature was
+    overwritten still counts if several of the `wanted` names point at it. `formulas` are by name in
+    capitals, and `sheet_of` gives the title that a formula points at, or "".
     """
-    homes = {name: sheet_of(text) for name, text in formulas.items() if name.startswith("LS_")}
-    crowds = Counter(title for name, title in homes.items() if title and name in wanted)
+    sheets = {name: sheet_of(text) for name, text in formulas.items() if name.startswith("LS_")}
+    names_on = Counter(title for name, title in sheets.items() if title and name in wanted)
 
     def is_ours(name: str, title: str) -> bool:
         if formulas[name].removeprefix("=") == "#N/A" or (title and is_signed(title)):
             return True
-        return name in wanted and ("#REF!" in formulas[name] or crowds[title] > 2)
+        return name in wanted and ("#REF!" in formulas[name] or names_on[title] >= _FEWEST_NAMES)
 
-    return {name for name, title in homes.items() if is_ours(name, title)}
+    return {name for name, title in sheets.items() if is_ours(name, title)}
 
 
 def _free_title(usual: str, taken: set[str]) -> str:

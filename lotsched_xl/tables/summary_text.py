@@ -17,6 +17,7 @@ _MOST_ITEMS = 20
 
 
 def summary_text(inputs: Inputs, solution: Solution) -> str:
+    """What `lotsched solve` prints: the answers, warnings, headline figures, items and notes."""
     warnings = (*solution.warnings, *inputs.warnings)
     sections = (
         _paragraphs([solution.answer, solution.economic_answer]),
@@ -29,7 +30,7 @@ def summary_text(inputs: Inputs, solution: Solution) -> str:
 
 
 def comparison_text(rows: Sequence[Comparison], seed: int) -> str:
-    """The paper's Table 8."""
+    """Bisection against Newton-Raphson on random tables, laid out as the paper's Table 8."""
     table = [["Items", "T*", "Bisection: cost", "steps", "ms", "Newton: cost", "steps", "ms"]]
     for size, *methods in rows:
         table.append([f"{size:,}", f"{methods[-1].cycle:.6f}"])
@@ -97,7 +98,7 @@ def _shown(value: Plain) -> str:
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:
-    """The first column to the left, and the rest to the right."""
+    """A table as text, with the first column aligned left and the others right."""
     first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
     return "\n".join(
         "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]).rstrip() for row in rows

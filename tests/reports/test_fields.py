@@ -74,7 +74,7 @@ def test_every_format_that_is_accepted_can_be_applied(code, number):
 def test_any_text_is_filled_or_complained_of(pieces):
     filler, text = Filler(document(plant())), "".join(pieces)
     fields = filler.fields_in(text, "A1")
-    assert filler.problems or "{{" not in filler.filled([text], fields)[0].replace("{{{", "")
+    assert filler.faults or "{{" not in filler.filled([text], fields)[0].replace("{{{", "")
 
 
 @given(st.lists(st.integers(0, 40), max_size=6))

@@ -5,7 +5,7 @@ from openpyxl.formula.translate import Translator
 from openpyxl.utils.cell import range_boundaries
 
 from lotsched_xl.errors import InputError
-from lotsched_xl.files.reports.moving import Mover, Place, Repeat, RowMap
+from lotsched_xl.files.reports.moving import FormulaSite, Mover, Repeat, RowMap
 from lotsched_xl.files.reports.references import copied, tokens_of
 
 
@@ -56,7 +56,7 @@ MOVER = Mover(
     ],
 )
 def test_a_formula_outside_the_list(before, after):
-    assert MOVER.formula(before, Place("Report", 20)) == after
+    assert MOVER.formula(before, FormulaSite("Report", 20)) == after
 
 
 @pytest.mark.parametrize(
@@ -78,19 +78,22 @@ def test_a_formula_outside_the_list(before, after):
     ],
 )
 def test_a_formula_in_the_repeating_row(before, first, second):
-    assert [MOVER.formula(before, Place("Report", 4, copy)) for copy in (0, 1)] == [first, second]
+    assert [MOVER.formula(before, FormulaSite("Report", 4, copy)) for copy in (0, 1)] == [
+        first,
+        second,
+    ]
 
 
 def test_a_run_refers_to_its_own_line():
     runs = Repeat(("lines", "runs"), [(0, 0), (0, 1), (1, 0)])
     mover = Mover({"S": RowMap({0: repeat(2, "lines"), 3: runs})})
-    moved = [mover.formula("B4/B1", Place("S", 3, copy)) for copy in range(3)]
+    moved = [mover.formula("B4/B1", FormulaSite("S", 3, copy)) for copy in range(3)]
     assert moved == ["B5/B1", "B6/B1", "B7/B2"]
 
 
 def test_a_span_of_sheets_that_move_differently_is_refused():
     with pytest.raises(InputError, match="Report:Feb!A6"):
-        MOVER.formula("SUM(Report:Feb!A6)", Place("Jan", 0))
+        MOVER.formula("SUM(Report:Feb!A6)", FormulaSite("Jan", 0))
 
 
 ROW = st.integers(1, 12)
@@ -102,7 +105,7 @@ def test_a_range_covers_just_the_copies_of_its_rows(counts, top, bottom, top_mar
     # The sheet built by brute force: each row of the report names its row of the template.
     report = [row for row in range(1, 13) for _ in range(max(counts.get(row, 1), 1))]
     mover = Mover({"S": RowMap({row - 1: repeat(n) for row, n in counts.items()}), "T": RowMap({})})
-    moved = mover.formula(f"S!B{top_mark}{top}:C{bottom_mark}{bottom}", Place("T", 0))
+    moved = mover.formula(f"S!B{top_mark}{top}:C{bottom_mark}{bottom}", FormulaSite("T", 0))
     _, first, _, last = range_boundaries(moved.removeprefix("S!"))
     low, high = sorted([top, bottom])
     assert report[min(first, last) - 1 : max(first, last)] == [
@@ -127,6 +130,6 @@ def test_copying_agrees_with_openpyxl(operands, rows, columns):
 @given(st.text("AC56$:!'\"[](),#{} .eé\n") | st.text(), st.integers(0, 6), st.booleans())
 def test_any_text_is_taken_apart_and_moved_without_a_crash(text, row, rule):
     assert "".join(token.text for token in tokens_of(text)) == text
-    assert Mover({"Report": RowMap({})}).formula(text, Place("Report", row)) == text
-    moved = MOVER.formula(text, Place("Report", row), rule=rule)
+    assert Mover({"Report": RowMap({})}).formula(text, FormulaSite("Report", row)) == text
+    moved = MOVER.formula(text, FormulaSite("Report", row), rule=rule)
     assert moved.count('"') == text.count('"')

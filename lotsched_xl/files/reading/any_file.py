@@ -39,7 +39,7 @@ def read_file(
 
     `overrides` replace settings by name, as in {"Max cycle": "2 weeks"}. `table` is the sheet,
     table or range that holds the items, where several could. Raises FileError if the file cannot
-    be opened, and InputError, with every problem, if its content cannot be used.
+    be opened, and InputError, with every fault, if its content cannot be used.
     """
     path = Path(path)
     settings = {name: "" if v is None else str(v) for name, v in (overrides or {}).items()}

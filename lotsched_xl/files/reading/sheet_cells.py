@@ -62,6 +62,7 @@ class SheetCells:
         return float if make is float else lambda text: make(float(text))
 
     def put(self, row: int, column: int, value: Value) -> None:
+        """Set one cell. Rows and columns count from 0."""
         self._reach(row)
         cells = self._rows[row]
         if not isinstance(cells, list):
@@ -97,7 +98,10 @@ class SheetCells:
     def note_formula(
         self, row: int, column: int, formula: str, reach: str, kind: str, text: str | None
     ) -> None:
-        """`reach` is the range of an array formula, and `text` the stored result."""
+        """Record that a cell has a formula, and whether its result was stored.
+
+        `reach` is the range of an array formula, and `text` the stored result.
+        """
         if re.search(SUMMING_CALL, formula):
             self._formulas[row, column] = formula
         missing = text is None or (not text.strip() and kind not in ("str", "inlineStr"))
@@ -108,12 +112,16 @@ class SheetCells:
             self._calculated_columns.add(column)
 
     def note_results(self, column: int, texts: Sequence[str]) -> None:
-        """For many formulas at once. Raises ValueError where each needs `note_formula`."""
+        """Record a column of formulas with results.
+
+        Raises ValueError if any may be a placeholder, so that each goes to `note_formula` instead.
+        """
         if self._stores_placeholders and "0" in texts:
             raise ValueError("some may be placeholders")
         self._calculated_columns.add(column)
 
     def grid(self, tables: Mapping[str, Area] | None = None, *, hidden: bool = False) -> Grid:
+        """The finished grid, with each formula that has no result marked as uncalculated."""
         uncalculated = Uncalculated()
         for (top, left, bottom, right), is_zero in self._unknown:
             # A program that stored results for some formulas of a column meant its zeros too.

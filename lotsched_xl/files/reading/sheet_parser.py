@@ -12,7 +12,10 @@ _DEEPEST = 100
 
 
 class SheetParser:
-    """Raises ValueError for broken XML. The dimension record is often wrong, and never used."""
+    """Passes each cell of a worksheet's XML to `cells`.
+
+    The sheet's dimension record is often wrong, and is never used.
+    """
 
     def __init__(self, cells: SheetCells) -> None:
         self._cells = cells
@@ -29,6 +32,7 @@ class SheetParser:
         self._reach = ""
 
     def feed(self, xml: bytes | str, *, last: bool = False) -> None:
+        """Parse the next piece of the XML. Raises ValueError if it is broken."""
         try:
             self._parser.Parse(xml, last)
         except expat.ExpatError as error:

@@ -33,7 +33,7 @@ _PLAIN_FORMULA = (
 )
 
 
-class _Slot(NamedTuple):
+class _ValueCell(NamedTuple):
     column: int
     convert: Callable[[str], Value]
     is_text: bool
@@ -42,11 +42,14 @@ class _Slot(NamedTuple):
 
 class _Shape(NamedTuple):
     pattern: re.Pattern[str]  # captures the row's number, then the text in each slot
-    slots: Sequence[_Slot]
+    slots: Sequence[_ValueCell]
 
 
 def read_sheet_xml(xml: bytes, cells: SheetCells, *, whole: bool) -> None:
-    """`whole` is False for the start of a sheet. Raises ValueError for broken XML."""
+    """Read a worksheet's XML into `cells`. Raises ValueError if it is broken.
+
+    `whole` is False where only the start of the XML is given.
+    """
     parser = SheetParser(cells)
     start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
     # Rows can be told by their tags alone only where nothing can hide or fake a tag.
@@ -110,12 +113,12 @@ class _Scanner:
             slots.append(self._slot(cell))
         return _Shape(re.compile("".join(pattern)), slots)
 
-    def _slot(self, cell: re.Match[str]) -> _Slot:
+    def _slot(self, cell: re.Match[str]) -> _ValueCell:
         attributes = dict(re.findall(r'(\w)="(\w+)"', cell["attributes"]))
         kind = attributes.get("t", "") if cell["open"] == "<v>" else "inlineStr"
         convert = self._cells.converter(kind, attributes.get("s", ""))
         column = column_number(cell["letters"])
-        return _Slot(column, convert, kind not in ("", "n", "s"), bool(cell["formula"]))
+        return _ValueCell(column, convert, kind not in ("", "n", "s"), bool(cell["formula"]))
 
     def _read_like(self, shape: _Shape, rows: list[str]) -> list[str]:
         """Read the rows that have this shape, and return the others."""
@@ -130,7 +133,7 @@ class _Scanner:
             self._cells.put_rows([int(number) - 1 for number in numbers], columns)
         return [row for row, match in zip(rows, matches, strict=True) if not match]
 
-    def _column(self, slot: _Slot, texts: Sequence[str]) -> tuple[int, list[Value]]:
+    def _column(self, slot: _ValueCell, texts: Sequence[str]) -> tuple[int, list[Value]]:
         if slot.has_formula:
             self._cells.note_results(slot.column, texts)
         if slot.is_text and re.search("[&\r]|_x", "".join(texts)):

@@ -33,12 +33,17 @@ def _is_input_title(title: str) -> bool:
 
 
 class WorkbookFile:
+    """Reads the worksheets of an opened .xlsx or .xlsm file."""
+
     def __init__(self, package: Package) -> None:
         self._package = package
         self._workbook = package.tree(package.workbook_part)
 
     def sheets(self) -> dict[str, Callable[[], Grid | None]]:
-        """For `read_lazily`. A sheet that Solve wrote, or a huge one with no table, gives None."""
+        """A loader for each worksheet, by title, as `read_lazily` takes them.
+
+        It gives None for a sheet that Solve wrote, and for a huge one that holds no input.
+        """
         entries = [entry for entry in self._package.sheets if entry.kind in ("worksheet", "")]
         return {entry.title: partial(self._grid, entry) for entry in entries}
 

@@ -1,4 +1,7 @@
-"""What operators and totals give, where Excel and LibreOffice agree. Otherwise UnknownError."""
+"""A formula's operators and totals, for the cases in which Excel and LibreOffice agree.
+
+In any other case they raise UnknownError, and the report stores no result.
+"""
 
 import math
 import operator
@@ -24,10 +27,11 @@ _AGGREGATES: dict[str, Callable[[list[float]], float]] = {
 
 
 class MissingError(Exception):
-    """Its argument is the Missing that was calculated with."""
+    """A formula used a figure of an answer that does not exist. Its argument is that `Missing`."""
 
 
 def operate(sign: str, left: Any, right: Any) -> Any:
+    """Apply an operator, such as "+", "&" or "<=", to two values."""
     if sign == "&":
         return _text(left) + _text(right)
     if sign in ("=", "<>") and isinstance(left, str) and isinstance(right, str):
@@ -48,6 +52,7 @@ def operate(sign: str, left: Any, right: Any) -> Any:
 
 
 def aggregate(name: str, values: list[Value]) -> float:
+    """Apply SUM, AVERAGE, MIN, MAX, COUNT or COUNTA to the values of some cells."""
     refuse_missing(values)
     if bool in map(type, values):
         raise UnknownError
@@ -59,6 +64,7 @@ def aggregate(name: str, values: list[Value]) -> float:
 
 
 def checked_sum(numbers: list[float]) -> float:
+    """The sum, unless it nearly cancels: spreadsheets differ on whether that gives 0."""
     total = finite(math.fsum(numbers))
     if 0 < abs(total) < _ROUNDING * max(map(abs, numbers), default=0):
         raise UnknownError
@@ -66,16 +72,19 @@ def checked_sum(numbers: list[float]) -> float:
 
 
 def refuse_missing(values: Sequence[Value]) -> None:
+    """Raise MissingError if any of the values stands in for a missing answer."""
     for value in values:
         if isinstance(value, Missing):
             raise MissingError(value)
 
 
 def is_number(value: Value) -> bool:
+    """Whether a value is a number, or TRUE or FALSE."""
     return isinstance(value, int | float)
 
 
 def as_number(value: Any) -> float:
+    """A value as an operand of arithmetic, in which a blank is 0."""
     refuse_missing([value])
     if isinstance(value, str):
         raise UnknownError  # whether text is read as a number depends on the locale
@@ -91,19 +100,21 @@ def _text(value: Any) -> str:
 
 
 def not_logical(value: Any) -> Any:
-    """Excel keeps TRUE apart from 1, and LibreOffice does not."""
+    """The value, unless it is TRUE or FALSE: Calc takes those for 1 and 0, and Excel does not."""
     if isinstance(value, bool):
         raise UnknownError
     return value
 
 
 def known(value: Any) -> Any:
+    """The value, unless it is blank."""
     if value is None:
         raise UnknownError
     return value
 
 
 def finite(number: float) -> float:
+    """The number, with -0 as 0, unless it is infinite or NaN."""
     if not math.isfinite(number):
         raise UnknownError
     return number + 0.0

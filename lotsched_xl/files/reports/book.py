@@ -7,17 +7,19 @@ from lxml import etree
 from lotsched_xl.files.ooxml import Element
 from lotsched_xl.files.package import Package
 from lotsched_xl.files.reports.references import Reference, reference_of
-from lotsched_xl.files.reports.sheets import Sheet
+from lotsched_xl.files.reports.sheets import StoredSheet
 from lotsched_xl.tables.cells import Area, cell_address
 
 
 class Book:
+    """A report template's workbook, with its worksheets read."""
+
     def __init__(self, package: Package) -> None:
         self.package = package
         self._opened: dict[str, bytes] = {}
         self.root = self.open(package.workbook_part)
         self.sheets = [
-            Sheet(package, entry)
+            StoredSheet(package, entry)
             for entry in package.sheets
             if entry.kind == "worksheet" and self.open(entry.part) is not None
         ]
@@ -46,14 +48,16 @@ class Book:
                 parts[kind] = [x for part in parts[owner] for x in self.package.related(part, kind)]
             yield from ((entry.title, self.open(part)) for kind in kinds for part in parts[kind])
 
-    def sheet(self, title: str) -> Sheet | None:
+    def sheet(self, title: str) -> StoredSheet | None:
+        """The worksheet with this title, in any case, if there is one."""
         return self._by_title.get(title.casefold())
 
     @property
     def names(self) -> list[Element]:
+        """The elements of the defined names, which may be changed."""
         return list(self.root.iterfind("{*}definedNames/{*}definedName"))
 
-    def locate(self, text: str, title: str) -> tuple[Sheet, Area] | None:
+    def locate(self, text: str, title: str) -> tuple[StoredSheet, Area] | None:
         """The cells that a reference or a defined name stands for, as seen from one sheet."""
         reference = reference_of(text) or self._named(text, title)
         sheet = reference and self.sheet(reference.sheet or title)
@@ -74,6 +78,7 @@ class Book:
         return reference if is_fixed else None
 
     def place(self, title: str, row: int, column: int) -> str:
+        """A cell of the template, for a message. The row and the column count from 0."""
         return f"{self.package.name}, {title}!{cell_address(row, column)}"
 
     def save(self) -> None:

@@ -27,8 +27,8 @@ from lotsched_xl.files.reports.arithmetic import (
 from lotsched_xl.files.reports.book import Book
 from lotsched_xl.files.reports.expressions import Node, UnknownError, parse
 from lotsched_xl.files.reports.formats import rounded
-from lotsched_xl.files.reports.sheets import Cell, Sheet
-from lotsched_xl.files.reports.tables import Table, locate_column
+from lotsched_xl.files.reports.sheets import StoredCell, StoredSheet
+from lotsched_xl.files.reports.tables import ExcelTable, locate_column
 from lotsched_xl.tables.cells import Area, ErrorCell, Uncalculated, Value
 
 _MOST_READS = 1_000_000  # by one column of formulas; a running total's grow as a square
@@ -46,13 +46,16 @@ _USES_FIRST = re.compile(r"IFS|IFNA|CHOOSE|SWITCH")
 
 
 class _Origin(NamedTuple):
-    sheet: Sheet
+    sheet: StoredSheet
     row: int
     column: int
 
 
-def calculate(book: Book, tables: list[Table]) -> bool:
-    """Returns whether the workbook has any formulas."""
+def calculate(book: Book, tables: list[ExcelTable]) -> bool:
+    """Store the result of each formula that can be worked out.
+
+    Returns whether there is any formula.
+    """
     calculator = _Calculator(book, tables)
     formulas = [
         (sheet, number, column)
@@ -69,14 +72,14 @@ def calculate(book: Book, tables: list[Table]) -> bool:
 class _Calculator:
     """A formula's value is None until its turn, and Uncalculated if it cannot be known."""
 
-    def __init__(self, book: Book, tables: list[Table]) -> None:
+    def __init__(self, book: Book, tables: list[ExcelTable]) -> None:
         self._book, self._tables = book, tables
         precision = book.root.xpath("string(*[local-name()='calcPr']/@fullPrecision)")
         self._rounds_as_shown = precision in ("0", "false")
-        self._reads: Counter[tuple[Sheet, int]] = Counter()
-        self._totals: dict[tuple[str, Sheet, Area], float] = {}
+        self._reads: Counter[tuple[StoredSheet, int]] = Counter()
+        self._totals: dict[tuple[str, StoredSheet, Area], float] = {}
 
-    def result(self, sheet: Sheet, row: int, column: int) -> Value:
+    def result(self, sheet: StoredSheet, row: int, column: int) -> Value:
         cells = sheet.rows[row].cells
         cell = cells[column]
         if cell.formula is not None and cell.value is None:
@@ -86,7 +89,7 @@ class _Calculator:
                 if "ref" not in dict(cell.options):  # an array's result may not be one cell
                     cells[column] = cell._replace(value=0.0 if value is None else value)
             except MissingError as error:
-                cells[column] = Cell(cell.style, error.args[0])
+                cells[column] = StoredCell(cell.style, error.args[0])
             except (UnknownError, ArithmeticError, ValueError, RecursionError):
                 pass
         return cells[column].value
@@ -118,7 +121,7 @@ class _Calculator:
             raise UnknownError
         return values
 
-    def _locate(self, node: Node, origin: _Origin) -> tuple[Sheet, Area]:
+    def _locate(self, node: Node, origin: _Origin) -> tuple[StoredSheet, Area]:
         if node.kind == "table":
             found = locate_column(self._tables, node.text, origin.row)
         else:
@@ -128,7 +131,9 @@ class _Calculator:
             raise UnknownError
         return found
 
-    def _read(self, sheet: Sheet, area: Area, origin: _Origin) -> dict[tuple[int, int], Value]:
+    def _read(
+        self, sheet: StoredSheet, area: Area, origin: _Origin
+    ) -> dict[tuple[int, int], Value]:
         """The values in an area, by their place in it."""
         reader = (origin.sheet, origin.column)
         if self._rounds_as_shown or self._reads[reader] > _MOST_READS or sheet.is_unknown(area):

@@ -7,7 +7,7 @@ from lxml import etree
 from lotsched_xl.files.ooxml import Element, add_child
 from lotsched_xl.files.reports.book import Book
 from lotsched_xl.files.reports.fields import as_text
-from lotsched_xl.files.reports.moving import Mover, Place
+from lotsched_xl.files.reports.moving import FormulaSite, Mover
 from lotsched_xl.files.reports.references import reference_of, tokens_of
 from lotsched_xl.files.reports.texts import as_label
 from lotsched_xl.tables.cells import Uncalculated, Value
@@ -25,9 +25,12 @@ _LABELS = ("cat", "xVal")  # the parts of a series that may be numbers or text
 
 
 def move_charts(book: Book, mover: Mover) -> None:
+    """Point every chart's series at the rows that its cells have moved or grown to."""
     for _, chart in book.drawn("chart", "chartEx"):
         by_row = [
-            twin for series in list(chart.iter("{*}ser")) for twin in _per_entry(series, mover)
+            duplicate
+            for series in list(chart.iter("{*}ser"))
+            for duplicate in _per_entry(series, mover)
         ]
         done = {formula for series in by_row for formula in series.iter("{*}f")}
         for formula in chart.iter("{*}f", "{*}sqref"):
@@ -50,27 +53,29 @@ def _per_entry(series: Element, mover: Mover) -> list[Element]:
     numbers = list(series.getroottree().iterfind(".//{*}ser/{*}idx"))
     numbers += series.getroottree().iterfind(".//{*}ser/{*}order")
     free = max((int(number.get("val", 0)) for number in numbers), default=0)
-    twins = [series]
+    duplicates = [series]
     for number in rows.copies(row)[1 : _MOST_SERIES - len(numbers) // 2 + 1]:
-        twins.append(_twin(series, free + number))
-        twins[-2].addnext(twins[-1])
-    for number, twin in enumerate(twins):
-        for formula in twin.iter("{*}f"):
-            formula.text = mover.on_copy(formula.text or "", Place(reference.sheet, row, number))
-    return twins
+        duplicates.append(_copy_of_series(series, free + number))
+        duplicates[-2].addnext(duplicates[-1])
+    for number, duplicate in enumerate(duplicates):
+        for formula in duplicate.iter("{*}f"):
+            formula.text = mover.on_copy(
+                formula.text or "", FormulaSite(reference.sheet, row, number)
+            )
+    return duplicates
 
 
-def _twin(series: Element, number: int) -> Element:
-    """Without the first one's colour, so that it gets one of its own."""
-    twin = copy.deepcopy(series)
-    twin[:] = [child for child in twin if _tag(child) not in ("spPr", "extLst")]
-    for child in twin.iterchildren("{*}idx", "{*}order"):
+def _copy_of_series(series: Element, number: int) -> Element:
+    """A copy of a series with a new number, and without its colour, so that it gets its own."""
+    duplicate = copy.deepcopy(series)
+    duplicate[:] = [child for child in duplicate if _tag(child) not in ("spPr", "extLst")]
+    for child in duplicate.iterchildren("{*}idx", "{*}order"):
         child.set("val", str(number))
-    return twin
+    return duplicate
 
 
 def renew_caches(book: Book) -> None:
-    """Viewers that do not recalculate draw a chart from these."""
+    """Update the values that charts and linked text boxes store, which plain viewers draw from."""
     for title, chart in book.drawn("chart", "chartEx"):
         for formula in list(chart.iter("{*}f")):
             if _is_stale(book, formula.text or "", title):

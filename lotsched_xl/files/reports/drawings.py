@@ -6,7 +6,7 @@ from lotsched_xl.files.ooxml import Element
 from lotsched_xl.files.reports.book import Book
 from lotsched_xl.files.reports.moving import Mover, RowMap
 from lotsched_xl.files.reports.references import ROWS
-from lotsched_xl.files.reports.sheets import Sheet
+from lotsched_xl.files.reports.sheets import StoredSheet
 from lotsched_xl.files.xml_text import escape_label, unescape
 
 # Excel's VML is not always well-formed XML, so it is edited as text.
@@ -14,7 +14,8 @@ _VML_VALUE = re.compile(r"(<\w+:(Anchor|Row|Fmla(?:Link|Range|Txbx|Group|Pict))>
 _VML_ANCHOR = re.compile(r"\s*\d+\s*(?:,\s*-?\d+\s*){7}")
 
 
-def move_drawings(book: Book, sheet: Sheet, mover: Mover) -> None:
+def move_drawings(book: Book, sheet: StoredSheet, mover: Mover) -> None:
+    """Move what floats above a sheet down by the rows that were added over it."""
     rows = mover.rows(sheet.title)
     for root in (sheet.root, *book.related(sheet.part, "drawing", "comments")):
         for top in root.iterfind(".//{*}from/{*}row"):
@@ -33,7 +34,7 @@ def _move_anchor(top: Element, bottom: Element | None, rows: RowMap) -> None:
             corner.text = str(min(int(corner.text) + distance, ROWS - 1))
 
 
-def _moved_vml(tag: str, text: str, sheet: Sheet, mover: Mover) -> str:
+def _moved_vml(tag: str, text: str, sheet: StoredSheet, mover: Mover) -> str:
     rows = mover.rows(sheet.title)
     if tag.startswith("Fmla"):
         moved = mover.ranges(unescape(text), sheet.title, grow=tag == "FmlaRange")

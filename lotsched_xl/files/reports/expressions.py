@@ -17,13 +17,18 @@ class UnknownError(Exception):
 
 
 class Node(NamedTuple):
+    """An operator or a function with its operands, or a single value or reference."""
+
     kind: str  # "sign", "function", or the kind of a lone token
     text: str
     operands: tuple["Node", ...] = ()
 
 
 def parse(formula: str) -> Node:
-    """Raises UnknownError on array constants, operators on ranges and omitted arguments."""
+    """A formula as a tree.
+
+    Raises UnknownError on array constants, operators on ranges and omitted arguments.
+    """
     tokens = [_END, *(token for token in reversed(tokens_of(formula)) if token.kind != "space")]
     node = _expression(tokens, 0)
     _expect(tokens, "")

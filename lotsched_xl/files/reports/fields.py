@@ -34,7 +34,9 @@ class Missing(str):
 NO_PLAN, NO_ECONOMIC_CYCLE = Missing("no plan"), Missing("no economic cycle")
 
 
-class Field(NamedTuple):
+class ReportField(NamedTuple):
+    """One {{ name | format }} in a template's text."""
+
     name: str
     format: str
     start: int  # where it is in its text
@@ -51,14 +53,15 @@ class Filler:
 
     def __init__(self, document: Record) -> None:
         self._document = document
-        self.problems: list[Fault] = []
+        self.faults: list[Fault] = []
         self.tells_of_plan = False  # whether any field so far would show that there is no plan
 
     def complain(self, place: str, fault: str) -> None:
-        self.problems.append(Fault(f"{place}: {fault}"))
+        """Record a fault of the template."""
+        self.faults.append(Fault(f"{place}: {fault}"))
 
-    def fields_in(self, text: str, place: str) -> list[Field]:
-        """The sound fields of a text. The others become problems."""
+    def fields_in(self, text: str, place: str) -> list[ReportField]:
+        """The sound fields of a text. The others become faults."""
         fields = []
         for match in _FIELD.finditer(text):
             name, _, code = (part.strip() for part in match["inside"].partition("|"))
@@ -68,7 +71,7 @@ class Filler:
             elif fault := _name_fault(name) or _format_fault(name, code):
                 self.complain(place, f"{match[0][:100]} {fault}")
             else:
-                fields.append(Field(name, code, *match.span()))
+                fields.append(ReportField(name, code, *match.span()))
                 self.tells_of_plan |= bool(_TELLS_OF_PLAN.fullmatch(name))
         return fields
 
@@ -81,8 +84,8 @@ class Filler:
         inner = [entry for index in range(count) for entry in self.entries(lists, (*within, index))]
         return inner or ([within] if within else [])
 
-    def value(self, field: Field, entry: Entry | None) -> Any:
-        """With no `entry`, as outside a row, a list's values are joined."""
+    def value(self, field: ReportField, entry: Entry | None) -> Any:
+        """A field's value for one entry of its list. With no `entry`, all are joined."""
         lists = _lists_of(field.name)
         if not lists or (entry is not None and field.format != JOIN):
             return self._look_up(field.name, entry or ())
@@ -93,7 +96,7 @@ class Filler:
         return (" " if field.name in ("messages", "warnings", "notes") else ", ").join(texts)
 
     def filled(
-        self, runs: Sequence[str], fields: Sequence[Field], entry: Entry | None = None
+        self, runs: Sequence[str], fields: Sequence[ReportField], entry: Entry | None = None
     ) -> list[str]:
         """Fill a text that is split into runs. A value joins the run in which its field starts."""
         values = [as_text(self.value(field, entry), field.format) for field in fields]
@@ -116,8 +119,9 @@ class Filler:
 
 
 def replace_fields(
-    runs: Sequence[str], fields: Sequence[Field], values: Sequence[str]
+    runs: Sequence[str], fields: Sequence[ReportField], values: Sequence[str]
 ) -> list[str]:
+    """Put the values in place of the fields, in a text that is split into runs of one font each."""
     text, result, position = "".join(runs), [], 0
     waiting = list(zip(fields, values, strict=True))
     for end in itertools.accumulate(map(len, runs)):

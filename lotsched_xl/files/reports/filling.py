@@ -34,8 +34,8 @@ def fill(package: Package, document: Record) -> None:
         ranges.check_merges(sheet)
     for table in found:
         tables.check_table(table, sheets[table.sheet.title])
-    if filler.problems:
-        raise InputError(filler.problems)
+    if filler.faults:
+        raise InputError(filler.faults)
 
     mover = Mover({title: sheet.map for title, sheet in sheets.items()})
     for sheet in sheets.values():

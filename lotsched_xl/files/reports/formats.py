@@ -36,17 +36,20 @@ class _Section(NamedTuple):
 
 
 def is_number_format(code: str) -> bool:
+    """Whether `format_number` understands this format code."""
     sections = _sections(code)
     return bool(sections and sections[0].whole) and len(code) <= _LONGEST_CODE
 
 
 def is_date_format(code: str) -> bool:
+    """Whether `format_date` understands this format code."""
     parts = _DATE_PART.findall(code)
     has_date = any(part[0].isalpha() for part in parts)
     return has_date and "".join(parts) == code and len(code) <= _LONGEST_CODE
 
 
 def format_number(number: float, code: str) -> str:
+    """A number as a format code such as "#,##0.00" shows it."""
     sections = _sections(code)
     if number < 0 and len(sections) > 1:
         return _show(-number, sections[1])
@@ -57,6 +60,7 @@ def format_number(number: float, code: str) -> str:
 
 
 def format_date(date: datetime.date, code: str) -> str:
+    """A date as a format code such as "d mmm yyyy" shows it, in English."""
     month, weekday = _MONTHS[date.month - 1], _WEEKDAYS[date.weekday()]
     parts = {
         **{"yyyy": f"{date.year}", "yy": f"{date.year % 100:02}"},

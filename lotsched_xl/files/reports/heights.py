@@ -3,7 +3,7 @@
 from lotsched_xl.files.reports.ranges import merged_areas
 from lotsched_xl.files.reports.references import ROWS
 from lotsched_xl.files.reports.rows import SheetFiller
-from lotsched_xl.files.reports.sheets import Row, Sheet
+from lotsched_xl.files.reports.sheets import Row, StoredSheet
 from lotsched_xl.files.reports.styles import Styles
 from lotsched_xl.tables.layout import Style
 from lotsched_xl.tables.results.page import Page
@@ -12,6 +12,7 @@ _USUAL_WIDTH = 8.43
 
 
 def fit_rows(filler: SheetFiller, styles: Styles) -> None:
+    """Let each filled row with wrapped text grow, working out its height if it has merged cells."""
     sheet = filler.sheet
     merges = {area[:2]: area for _, area in merged_areas(sheet)}
     for number, sources in filler.sources.items():
@@ -51,7 +52,7 @@ def _wrapped_height(text: str, look: Style, width: float) -> float:
     return page.finished().row_heights[2]
 
 
-def _width(sheet: Sheet, first: int, last: int) -> float:
+def _width(sheet: StoredSheet, first: int, last: int) -> float:
     defaults = sheet.root.find("{*}sheetFormatPr[@defaultColWidth]")
     usual = _USUAL_WIDTH if defaults is None else float(defaults.get("defaultColWidth"))
     widths = dict.fromkeys(range(first, last + 1), usual)

@@ -49,7 +49,7 @@ class Repeat:
         return {entry: copy for copy, entry in enumerate(self.entries)}
 
     def copy_matching(self, other: "Repeat", copy: int) -> int | None:
-        """Our copy for the entry that a copy of `other` shows, or for the entry that holds it."""
+        """Which of this row's copies shows the same entry as a copy of `other`, or its parent."""
         depth = len(self.lists)
         if other.lists[:depth] != self.lists or not other.entries:
             return None
@@ -66,16 +66,19 @@ class RowMap:
         self._added = [0, *itertools.accumulate(extra)]
 
     def first(self, row: int) -> int:
+        """The row that a template's row, or its first copy, ends up in."""
         return row + self._added[bisect.bisect_left(self._rows, row)]
 
     def last(self, row: int) -> int:
+        """The row that its last copy ends up in."""
         return row + self._added[bisect.bisect_right(self._rows, row)]
 
     def copies(self, row: int) -> range:
+        """The numbers of a row's copies, from 0. A row that does not repeat has one."""
         return range(self.last(row) - self.first(row) + 1)
 
 
-class Place(NamedTuple):
+class FormulaSite(NamedTuple):
     """Where a formula is. Charts and names have no row, and most have no sheet either."""
 
     sheet: str = ""
@@ -91,10 +94,11 @@ class Mover:
         self._maps = {title.casefold(): rows for title, rows in maps.items()}
 
     def rows(self, sheet: str) -> RowMap:
+        """How the rows of the sheet with this title move."""
         return self._maps.get(sheet.casefold()) or RowMap({})
 
     def formula(
-        self, formula: str, place: Place, *, array: bool = False, rule: bool = False
+        self, formula: str, place: FormulaSite, *, array: bool = False, rule: bool = False
     ) -> str:
         """Move a cell's formula.
 
@@ -114,13 +118,13 @@ class Mover:
         """Move a list of areas, or what a chart or a name refers to. Lone cells may `grow`."""
         tokens = tokens_of(text)
         if any(token.kind == "function" for token in tokens):
-            return self.formula(text, Place(sheet))
+            return self.formula(text, FormulaSite(sheet))
         role = "list" if grow else "cell"
-        moved = [t.reference and self._moved(t.reference, Place(sheet), role) for t in tokens]
+        moved = [t.reference and self._moved(t.reference, FormulaSite(sheet), role) for t in tokens]
         pairs = zip(tokens, moved, strict=True)
         return "".join(token.text if new == token.reference else str(new) for token, new in pairs)
 
-    def on_copy(self, text: str, place: Place) -> str:
+    def on_copy(self, text: str, place: FormulaSite) -> str:
         """Move what a chart's series refers to, for one copy of the row that the series shows."""
         reference = reference_of(text)
         if reference is None or reference.sheet.casefold() != place.sheet.casefold():
@@ -131,7 +135,7 @@ class Mover:
         end = reference.end and _at(reference.end, row)
         return str(Reference(reference.prefix, _at(reference.start, row), end))
 
-    def _moved(self, reference: Reference, place: Place, role: str) -> Reference:
+    def _moved(self, reference: Reference, place: FormulaSite, role: str) -> Reference:
         if reference.start.row is None:
             return reference
         titles = self._titles(reference.sheet or place.sheet)
@@ -153,7 +157,9 @@ class Mover:
         low, high = sorted([titles.index(first), titles.index(last)])
         return titles[low : high + 1]
 
-    def _moved_on(self, title: str, reference: Reference, place: Place, role: str) -> Reference:
+    def _moved_on(
+        self, title: str, reference: Reference, place: FormulaSite, role: str
+    ) -> Reference:
         rows = self._maps[title]
         if not rows.repeats:
             return reference
@@ -175,7 +181,7 @@ class Mover:
             high, low = low, high
         return Reference(reference.prefix, _at(start, high), _at(end, low))
 
-    def _own_row(self, title: str, row: int, place: Place) -> int | None:
+    def _own_row(self, title: str, row: int, place: FormulaSite) -> int | None:
         """The row that a relative reference means for one copy, if that depends on the copy."""
         own = None if place.row is None else self.rows(place.sheet).repeats.get(place.row)
         if own is None:

@@ -7,10 +7,10 @@ from lxml import etree
 
 from lotsched_xl.files.ooxml import Element
 from lotsched_xl.files.reports.book import Book
-from lotsched_xl.files.reports.moving import Mover, Place, RowMap
+from lotsched_xl.files.reports.moving import FormulaSite, Mover, RowMap
 from lotsched_xl.files.reports.references import ROWS, reference_of, tokens_of
 from lotsched_xl.files.reports.rows import SheetFiller
-from lotsched_xl.files.reports.sheets import Sheet
+from lotsched_xl.files.reports.sheets import StoredSheet
 from lotsched_xl.tables.cells import Area
 
 # Attributes by tag. A lone cell in a repeating row stands for all of its copies, or the first.
@@ -37,6 +37,7 @@ _MOST_FROZEN_ROWS = 20  # more would leave nothing to scroll
 
 
 def check_merges(filler: SheetFiller) -> None:
+    """Record a fault for each merged area that would hide a list under its first entry."""
     for _, area in merged_areas(filler.sheet):
         source = filler.sources.get(area.first_row, {}).get(area.first_column)
         if area.first_row < area.last_row and source and any(f.lists for f in source.fields):
@@ -48,13 +49,15 @@ def check_merges(filler: SheetFiller) -> None:
             )
 
 
-def merged_areas(sheet: Sheet) -> Iterator[tuple[Element, Area]]:
+def merged_areas(sheet: StoredSheet) -> Iterator[tuple[Element, Area]]:
+    """Each merged area of a sheet, with its element."""
     for merge in sheet.root.findall("{*}mergeCells/{*}mergeCell"):
         if reference := reference_of(merge.get("ref", "")):
             yield merge, reference.area
 
 
-def move_ranges(book: Book, sheet: Sheet, mover: Mover) -> None:
+def move_ranges(book: Book, sheet: StoredSheet, mover: Mover) -> None:
+    """Move all on a sheet that refers to its rows, such as rules, merged areas and frozen panes."""
     rows = mover.rows(sheet.title)
     parts = book.related(sheet.part, "comments", "threadedComment", "ctrlProp", "drawing")
     for root in (sheet.root, *parts):
@@ -71,6 +74,7 @@ def move_ranges(book: Book, sheet: Sheet, mover: Mover) -> None:
 
 
 def move_attributes(root: Element, title: str, mover: Mover) -> None:
+    """Move the references that elements under `root` hold in their attributes."""
     for attributes, grow in ((_AREAS, True), (_CELLS, False)):
         for element in root.iter(*(f"{{*}}{tag}" for tag in attributes)):
             for name in attributes[etree.QName(element).localname]:
@@ -79,6 +83,7 @@ def move_attributes(root: Element, title: str, mover: Mover) -> None:
 
 
 def move_names(book: Book, mover: Mover) -> None:
+    """Move the references of the workbook's defined names."""
     for name in book.names:
         corners = [
             corner
@@ -103,7 +108,7 @@ def _move_rule(rule: Element, title: str, mover: Mover) -> None:
     is_one_list = is_repeated and all(area.last_row == top for area in areas)
 
     def moved(formula: str) -> str:
-        return mover.formula(formula, Place(title, top), rule=is_one_list)
+        return mover.formula(formula, FormulaSite(title, top), rule=is_one_list)
 
     for element in rule.iter(*_RULE_FORMULAS):
         choices = reference_of(element.text or "") if rule.get("type") == "list" else None
@@ -127,33 +132,37 @@ def _move_sparklines(group: Element, title: str, mover: Mover) -> None:
     for sparkline in group.findall("{*}sparklines/{*}sparkline"):
         cell = reference_of(sparkline.findtext("{*}sqref") or "")
         row = cell.area.first_row if cell else -1
-        for number, twin in enumerate(_copies(sparkline, rows, row)):
-            for element in twin.iter("{*}f", "{*}sqref"):
+        for number, duplicate in enumerate(_copies(sparkline, rows, row)):
+            for element in duplicate.iter("{*}f", "{*}sqref"):
                 if row in rows.repeats:
-                    element.text = mover.formula(element.text or "", Place(title, row, number))
+                    element.text = mover.formula(
+                        element.text or "", FormulaSite(title, row, number)
+                    )
                 else:
                     element.text = mover.ranges(element.text or "", title)
 
 
-def _move_merges(sheet: Sheet, mover: Mover) -> None:
+def _move_merges(sheet: StoredSheet, mover: Mover) -> None:
     for merge, area in merged_areas(sheet):
         row = area.first_row if area.first_row == area.last_row else -1
-        for number, twin in enumerate(_copies(merge, mover.rows(sheet.title), row)):
-            twin.set("ref", mover.formula(twin.get("ref"), Place(sheet.title, row, number)))
+        for number, duplicate in enumerate(_copies(merge, mover.rows(sheet.title), row)):
+            duplicate.set(
+                "ref", mover.formula(duplicate.get("ref"), FormulaSite(sheet.title, row, number))
+            )
     for merges in sheet.root.iterfind("{*}mergeCells[@count]"):
         merges.set("count", str(len(merges)))
 
 
 def _copies(element: Element, rows: RowMap, row: int) -> list[Element]:
     """The element, followed in its tree by a twin for each further copy of a row."""
-    twins = [element]
+    duplicates = [element]
     for _ in rows.copies(row)[1:]:
-        twins.append(copy.deepcopy(element))
-        twins[-2].addnext(twins[-1])
-    return twins
+        duplicates.append(copy.deepcopy(element))
+        duplicates[-2].addnext(duplicates[-1])
+    return duplicates
 
 
-def _move_panes(sheet: Sheet, mover: Mover) -> None:
+def _move_panes(sheet: StoredSheet, mover: Mover) -> None:
     for pane in sheet.root.iter("{*}pane"):
         if not pane.get("state", "").startswith("frozen"):
             continue

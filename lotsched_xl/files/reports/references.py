@@ -30,7 +30,7 @@ _CORNER = re.compile(r"(?:(\$?)([A-Za-z]+))?(?:(\$?)([0-9]+))?")
 
 
 class Corner(NamedTuple):
-    """Counted from 0. A whole column has no row, and a whole row no column."""
+    """One end of a reference, from 0. A whole column has no row, and a whole row no column."""
 
     row: int | None
     column: int | None
@@ -44,10 +44,13 @@ class Corner(NamedTuple):
 
     @property
     def is_on_sheet(self) -> bool:
+        """Whether it is within the rows and columns that a sheet has."""
         return 0 <= (self.row or 0) < ROWS and 0 <= (self.column or 0) < COLUMNS
 
 
 class Reference(NamedTuple):
+    """A cell or a range, as a formula refers to it."""
+
     prefix: str  # as written, such as "'My sheet'!"
     start: Corner
     end: Corner | None = None
@@ -63,6 +66,7 @@ class Reference(NamedTuple):
 
     @property
     def area(self) -> Area:
+        """The cells that it covers."""
         start, end = self.start, self.end or self.start
         rows = sorted([start.row or 0, ROWS - 1 if end.row is None else end.row])
         columns = sorted([start.column or 0, COLUMNS - 1 if end.column is None else end.column])
@@ -70,6 +74,8 @@ class Reference(NamedTuple):
 
 
 class Token(NamedTuple):
+    """One piece of a formula's text."""
+
     kind: str  # a group of _TOKEN; a "function" includes its opening bracket
     text: str
     reference: Reference | None = None
@@ -77,7 +83,7 @@ class Token(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def tokens_of(formula: str) -> tuple[Token, ...]:
-    """Any text is accepted, and the tokens' texts join up to it again."""
+    """Split a formula into tokens. Any text is accepted, and the tokens join up to it again."""
     return tuple(map(_token, _TOKEN.finditer(formula)))
 
 

@@ -4,10 +4,10 @@ import datetime
 from typing import NamedTuple
 
 from lotsched_xl.files.reports.book import Book
-from lotsched_xl.files.reports.fields import DATE_FORMAT, JOIN, Entry, Field, Filler, Missing
-from lotsched_xl.files.reports.moving import Mover, Place, Repeat, RowMap
+from lotsched_xl.files.reports.fields import DATE_FORMAT, JOIN, Entry, Filler, Missing, ReportField
+from lotsched_xl.files.reports.moving import FormulaSite, Mover, Repeat, RowMap
 from lotsched_xl.files.reports.references import COLUMNS, ROWS, reference_of, tokens_of
-from lotsched_xl.files.reports.sheets import Cell, Row, Run, Sheet
+from lotsched_xl.files.reports.sheets import Row, StoredCell, StoredSheet, TextRun
 from lotsched_xl.files.reports.styles import Styles
 from lotsched_xl.tables.cells import DAY_ZERO, Area, cell_address
 
@@ -15,17 +15,17 @@ from lotsched_xl.tables.cells import DAY_ZERO, Area, cell_address
 _ITEM_LISTS = ("inputs.items", "economic.items", "plan.items")
 
 
-class _Source(NamedTuple):
+class _CellWithFields(NamedTuple):
     """One cell with fields."""
 
-    fields: list[Field]
+    fields: list[ReportField]
     stands_alone: bool
 
 
 class SheetFiller:
-    """Finds a sheet's fields and its faults when made. `fill` then replaces its rows."""
+    """Fills one sheet. Its fields are found and checked at once, and `fill` does the rest."""
 
-    def __init__(self, book: Book, sheet: Sheet, filler: Filler, styles: Styles) -> None:
+    def __init__(self, book: Book, sheet: StoredSheet, filler: Filler, styles: Styles) -> None:
         self._book, self.sheet, self._filler, self._styles = book, sheet, filler, styles
         self.sources = {number: self._sources(number, row) for number, row in sheet.rows.items()}
         repeats = {number: self._repeat(number) for number in sheet.rows}
@@ -34,12 +34,15 @@ class SheetFiller:
         self._check_size()
 
     def complain(self, row: int, column: int, fault: str) -> None:
+        """Record a fault at a cell of the template."""
         self._filler.complain(self._book.place(self.sheet.title, row, column), fault)
 
     def repeating_row_in(self, area: Area) -> int | None:
+        """A row of the area that repeats for a list, if there is one."""
         return next((r for r in self.map.repeats if area.first_row <= r <= area.last_row), None)
 
     def fill(self, mover: Mover) -> None:
+        """Replace the sheet's rows by filled ones, with a copy for each entry of a list."""
         rows = {}
         for number, row in self.sheet.rows.items():
             repeat = self.map.repeats.get(number)
@@ -48,7 +51,7 @@ class SheetFiller:
                 rows[first] = self._empty_row(number, row)
             elif first < ROWS:  # past that are only formats, as _check_size has made sure
                 for copy, entry in enumerate(repeat.entries if repeat else [()]):
-                    place = Place(self.sheet.title, number, copy)
+                    place = FormulaSite(self.sheet.title, number, copy)
                     rows[first + copy] = self._filled_row(number, row, entry, mover, place)
         arrays = _arrays(self.sheet)
         self.sheet.rows = rows
@@ -57,7 +60,7 @@ class SheetFiller:
 
     # Looking the template over
 
-    def _sources(self, number: int, row: Row) -> dict[int, _Source]:
+    def _sources(self, number: int, row: Row) -> dict[int, _CellWithFields]:
         sources = {}
         for column, cell in row.cells.items():
             if cell.formula is not None:
@@ -69,7 +72,7 @@ class SheetFiller:
                 place = self._book.place(self.sheet.title, number, column)
                 if fields := self._filler.fields_in(cell.value, place):
                     around = cell.value[: fields[0].start] + cell.value[fields[0].end :]
-                    sources[column] = _Source(fields, not around.strip())
+                    sources[column] = _CellWithFields(fields, not around.strip())
         return sources
 
     def _repeat(self, number: int) -> Repeat | None:
@@ -116,7 +119,9 @@ class SheetFiller:
 
     # Filling it
 
-    def _filled_row(self, number: int, row: Row, entry: Entry, mover: Mover, place: Place) -> Row:
+    def _filled_row(
+        self, number: int, row: Row, entry: Entry, mover: Mover, place: FormulaSite
+    ) -> Row:
         cells = dict(row.cells)
         for column, source in self.sources[number].items():
             cells[column] = self._filled(cells[column], source, entry)
@@ -126,8 +131,8 @@ class SheetFiller:
         return Row(row.attributes, cells)
 
     def _empty_row(self, number: int, row: Row) -> Row:
-        """A list with no entries is hidden. That of a missing answer says so."""
-        cells = {column: Cell(cell.style) for column, cell in row.cells.items()}
+        """The row for a list with no entries: hidden, or saying that its answer is missing."""
+        cells = {column: StoredCell(cell.style) for column, cell in row.cells.items()}
         sources = self.sources[number]
         for column, source in sources.items():  # formulas elsewhere may read a single figure
             if not any(field.lists for field in source.fields):
@@ -139,30 +144,30 @@ class SheetFiller:
             return Row(row.attributes | {"hidden": "1"}, cells)
         for column, cell in row.cells.items():
             if column in listed or cell.formula is not None:
-                cells[column] = Cell(cell.style, values.get(column, missing))
+                cells[column] = StoredCell(cell.style, values.get(column, missing))
         return Row(row.attributes, cells)
 
-    def _filled(self, cell: Cell, source: _Source, entry: Entry) -> Cell:
+    def _filled(self, cell: StoredCell, source: _CellWithFields, entry: Entry) -> StoredCell:
         if not source.stands_alone:
-            runs = cell.runs or (Run(str(cell.value)),)
+            runs = cell.runs or (TextRun(str(cell.value)),)
             texts = self._filler.filled([run.text for run in runs], source.fields, entry)
-            filled = tuple(Run(x, run.font) for x, run in zip(texts, runs, strict=True) if x)
-            return Cell(cell.style, "".join(texts) or None, runs=filled)
+            filled = tuple(TextRun(x, run.font) for x, run in zip(texts, runs, strict=True) if x)
+            return StoredCell(cell.style, "".join(texts) or None, runs=filled)
         field = source.fields[0]
         value, code = self._filler.value(field, entry), field.format
         if isinstance(value, datetime.date):
             value = self._serial(value)
             code = code or ("" if self._styles.has_number_format(cell.style) else DATE_FORMAT)
         if code in ("", JOIN):
-            return Cell(cell.style, None if value == "" else value)
-        return Cell(self._styles.with_number_format(cell.style, code), value)
+            return StoredCell(cell.style, None if value == "" else value)
+        return StoredCell(self._styles.with_number_format(cell.style, code), value)
 
     def _serial(self, date: datetime.date) -> int:
         options = self._book.root.find("{*}workbookPr")
         from_1904 = options is not None and options.get("date1904") in ("1", "true")
         return (date - (datetime.date(1904, 1, 1) if from_1904 else DAY_ZERO)).days
 
-    def _forget_array(self, cell: Cell, area: Area) -> None:
+    def _forget_array(self, cell: StoredCell, area: Area) -> None:
         first, last = self.map.first(area.first_row), self.map.last(area.last_row)
         moved = area._replace(first_row=first, last_row=last)
         if area[:2] != area[2:]:
@@ -171,11 +176,11 @@ class SheetFiller:
             self.sheet.unknown_areas.append(moved._replace(last_row=ROWS, last_column=COLUMNS))
 
 
-def _kinds(field: Field) -> tuple[str, ...]:
+def _kinds(field: ReportField) -> tuple[str, ...]:
     return tuple("items" if name in _ITEM_LISTS else name for name in field.lists)
 
 
-def _arrays(sheet: Sheet) -> list[tuple[int, int, Cell, Area]]:
+def _arrays(sheet: StoredSheet) -> list[tuple[int, int, StoredCell, Area]]:
     return [
         (number, column, cell, reference.area)
         for number, row in sheet.rows.items()
@@ -184,11 +189,11 @@ def _arrays(sheet: Sheet) -> list[tuple[int, int, Cell, Area]]:
     ]
 
 
-def _moved(cell: Cell, formula: str, mover: Mover, place: Place) -> Cell:
+def _moved(cell: StoredCell, formula: str, mover: Mover, place: FormulaSite) -> StoredCell:
     options = tuple(
         (name, mover.formula(value, place) if name in ("ref", "r1", "r2") else value)
         for name, value in cell.options
     )
     formula = mover.formula(formula, place, array=("t", "array") in options)
     marks = tuple(mark for mark in cell.marks if mark[0] != "vm")  # that is of the old result
-    return Cell(cell.style, None, formula, options, marks)
+    return StoredCell(cell.style, None, formula, options, marks)

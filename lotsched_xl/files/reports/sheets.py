@@ -15,51 +15,60 @@ from lotsched_xl.tables.cells import Area, ErrorCell, Uncalculated, Value, colum
 _ROWS_MARK = "the rows go here"
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """A stretch of a cell's text in one font."""
 
     text: str
     font: str = ""  # its <rPr>, as XML
 
 
-class Cell(NamedTuple):
+class StoredCell(NamedTuple):
+    """A cell of a template, with all that is needed to write it back."""
+
     style: int
     value: Value = None
     formula: str | None = None
     options: tuple[tuple[str, str], ...] = ()  # the formula's attributes
     marks: tuple[tuple[str, str], ...] = ()  # the cell's other attributes
-    runs: tuple[Run, ...] = ()  # empty for plain text
+    runs: tuple[TextRun, ...] = ()  # empty for plain text
     stored: tuple[str, str] | None = None  # a constant's type and value, as they were spelt
 
 
 @dataclass
 class Row:
+    """A row's XML attributes, and its cells by column."""
+
     attributes: dict[str, str] = field(default_factory=dict)
-    cells: dict[int, Cell] = field(default_factory=dict)
+    cells: dict[int, StoredCell] = field(default_factory=dict)
 
     def has(self, flag: str) -> bool:
+        """Whether an attribute such as "hidden" is set."""
         return self.attributes.get(flag) in ("1", "true")
 
 
-class Sheet:
-    """Rows and columns count from 0."""
+class StoredSheet:
+    """A template's worksheet. Rows and columns count from 0."""
 
     def __init__(self, package: Package, entry: SheetEntry) -> None:
         self.title, self.part = entry.title, entry.part
         self.root = package.tree(self.part)
         self._package = package
         try:
-            self._template_rows = dict(sorted(_Reader(package).rows(self.root), key=lambda r: r[0]))
+            self._template_rows = dict(
+                sorted(_RowReader(package).rows(self.root), key=lambda r: r[0])
+            )
         except (ValueError, LookupError):
             raise package.damaged(self.part) from None
         self.rows = self._template_rows  # to be replaced as a whole, not changed in place
         # Where arrays and pivot tables put values that only a spreadsheet can work out.
         self.unknown_areas: list[Area] = []
 
-    def cell(self, row: int, column: int) -> Cell | None:
+    def cell(self, row: int, column: int) -> StoredCell | None:
+        """The cell there, if the sheet stores one."""
         return self.rows[row].cells.get(column) if row in self.rows else None
 
-    def cells_in(self, area: Area) -> Iterator[tuple[int, int, Cell]]:
+    def cells_in(self, area: Area) -> Iterator[tuple[int, int, StoredCell]]:
+        """The row, the column and the cell of each that is stored within an area."""
         last_row = min(area.last_row, next(reversed(self.rows), 0))
         columns = range(area.first_column, area.last_column + 1)
         for number in range(area.first_row, last_row + 1):
@@ -69,6 +78,7 @@ class Sheet:
                         yield number, column, row.cells[column]
 
     def is_unknown(self, area: Area) -> bool:
+        """Whether the area has values that only a spreadsheet can work out."""
         return any(overlap(area, unknown) for unknown in self.unknown_areas)
 
     def is_changed(self, area: Area) -> bool:
@@ -79,10 +89,11 @@ class Sheet:
         )
 
     def forget_values(self, area: Area) -> None:
+        """Clear the constants in an area that an array or a pivot table will fill again."""
         self.unknown_areas.append(area)
         for row, column, cell in self.cells_in(area):
             if cell.formula is None:
-                self.rows[row].cells[column] = Cell(cell.style)
+                self.rows[row].cells[column] = StoredCell(cell.style)
 
     def save(self) -> bool:
         """Write the part if its cells have changed, and say whether they have."""
@@ -100,6 +111,7 @@ class Sheet:
 
 
 def overlap(one: Area, other: Area) -> bool:
+    """Whether two areas share a cell."""
     return (
         one.first_row <= other.last_row
         and other.first_row <= one.last_row
@@ -113,7 +125,7 @@ def text_elements(rich_text: Element) -> list[Element]:
     return list(rich_text.xpath("*[local-name()='t'] | *[local-name()='r']/*[local-name()='t']"))
 
 
-class _Reader:
+class _RowReader:
     def __init__(self, package: Package) -> None:
         self._texts = package.shared_strings
         parts = package.related(package.workbook_part, "sharedStrings")
@@ -131,10 +143,10 @@ class _Reader:
                 row.cells[column] = self._cell(cell, number, column)
             yield number, row
 
-    def _cell(self, element: Element, row: int, column: int) -> Cell:
+    def _cell(self, element: Element, row: int, column: int) -> StoredCell:
         kind, text = element.get("t", "n"), element.findtext("{*}v")
         marks = _attributes(element, "r", "s", "t")
-        cell = Cell(int(element.get("s", 0)), self._value(kind, text), marks=marks)
+        cell = StoredCell(int(element.get("s", 0)), self._value(kind, text), marks=marks)
         formula, rich_text = element.find("{*}f"), element.find("{*}is")
         if formula is not None:
             return self._with_formula(cell, formula, row, column)
@@ -156,7 +168,9 @@ class _Reader:
             return text in ("1", "true") if kind == "b" else float(text)
         return ErrorCell(text) if kind == "e" else Uncalculated()
 
-    def _with_formula(self, cell: Cell, element: Element, row: int, column: int) -> Cell:
+    def _with_formula(
+        self, cell: StoredCell, element: Element, row: int, column: int
+    ) -> StoredCell:
         formula, options = element.text or "", _attributes(element)
         if element.get("t") == "shared":  # its cells will not all move alike, so spell each out
             first = self._shared_formulas.setdefault(element.get("si"), (formula, row, column))
@@ -172,10 +186,10 @@ def _attributes(element: Element, *left_out: str) -> tuple[tuple[str, str], ...]
     return tuple(pair for pair in element.items() if pair[0] not in left_out and "{" not in pair[0])
 
 
-def _run(text: Element) -> Run:
+def _run(text: Element) -> TextRun:
     font = text.getparent().find("{*}rPr")
     xml = "" if font is None else etree.tostring(font, encoding="unicode", with_tail=False)
-    return Run(decode(text.text or ""), xml)
+    return TextRun(decode(text.text or ""), xml)
 
 
 def _spelt(attributes: tuple[tuple[str, str], ...]) -> str:
@@ -193,7 +207,7 @@ def _row_xml(number: int, row: Row, namespace: str) -> str:
     return f'<row{namespace} r="{number + 1}"{attributes}>{"".join(cells)}</row>'
 
 
-def _content(cell: Cell) -> tuple[str, str]:
+def _content(cell: StoredCell) -> tuple[str, str]:
     """A cell's type, and what its element holds."""
     value = cell.value
     if cell.stored:
@@ -214,7 +228,7 @@ def _content(cell: Cell) -> tuple[str, str]:
     return "n", formula
 
 
-def _inline(text: str, runs: tuple[Run, ...]) -> str:
+def _inline(text: str, runs: tuple[TextRun, ...]) -> str:
     if not any(run.font for run in runs):
         return inline_string(text)
     texts = (f'<r>{run.font}<t xml:space="preserve">{escape(run.text)}</t></r>' for run in runs)

@@ -8,6 +8,8 @@ from lotsched_xl.tables.layout import Style
 
 
 class Styles:
+    """A template's cell styles, each known by its number."""
+
     def __init__(self, book: Book) -> None:
         roots = book.related(book.package.workbook_part, "styles")
         self._root = roots[0] if roots else None
@@ -37,6 +39,7 @@ class Styles:
         return number not in ("0", "49") and codes.get(number, "").lower() not in ("general", "@")
 
     def with_number_format(self, style: int, code: str) -> int:
+        """The number of a style like this one but with a format code, added if it is new."""
         if style >= len(self._styles):
             return style
         if (style, code) not in self._added:

@@ -30,6 +30,7 @@ REPORT_FIELDS = {
 
 
 def with_report_fields(document: Record, date: datetime.date) -> Record:
+    """The JSON document with `date` and `summary` added."""
     plan, economic = document["plan"], document["economic"]
     summary: Record = {"item_count": len(document["inputs"]["items"])}
     summary |= _of_plan(plan) if plan else {}

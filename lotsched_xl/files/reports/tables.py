@@ -7,11 +7,11 @@ from lotsched_xl.errors import InputError
 from lotsched_xl.files.ooxml import Element
 from lotsched_xl.files.reports.book import Book
 from lotsched_xl.files.reports.fields import as_text
-from lotsched_xl.files.reports.moving import Mover, Place
+from lotsched_xl.files.reports.moving import FormulaSite, Mover
 from lotsched_xl.files.reports.ranges import move_attributes
 from lotsched_xl.files.reports.references import reference_of, tokens_of
 from lotsched_xl.files.reports.rows import SheetFiller
-from lotsched_xl.files.reports.sheets import Cell, Sheet
+from lotsched_xl.files.reports.sheets import StoredCell, StoredSheet
 from lotsched_xl.files.xml_text import decode, encode
 from lotsched_xl.tables.cells import Area
 
@@ -19,8 +19,10 @@ _COLUMN = r"\[((?:'.|[^\[\]'#])*)\]"
 _ONE_COLUMN = re.compile(rf"([^\[\]]+)(?:{_COLUMN}|\[\[#(This Row|Totals|Data)\], ?{_COLUMN}\])")
 
 
-class Table:
-    def __init__(self, sheet: Sheet, root: Element) -> None:
+class ExcelTable:
+    """An Excel table (Insert > Table) on a template's sheet."""
+
+    def __init__(self, sheet: StoredSheet, root: Element) -> None:
         self.sheet, self.root = sheet, root
         self.name = root.get("displayName", "")
         self.has_header = root.get("headerRowCount") != "0"
@@ -29,22 +31,28 @@ class Table:
 
     @property
     def area(self) -> Area:
+        """Its cells, with its header and total rows."""
         reference = reference_of(self.root.get("ref", ""))
         return reference.area if reference else Area(0, 0, 0, 0)
 
-    def edge_cells(self, row: int) -> Iterator[tuple[int, Element, Cell]]:
+    def edge_cells(self, row: int) -> Iterator[tuple[int, Element, StoredCell]]:
+        """Each cell in its header or total row, after its column's number and element."""
         for number, column in enumerate(self.columns, self.area.first_column):
             if cell := self.sheet.cell(row, number):
                 yield number, column, cell
 
 
-def tables_of(book: Book) -> list[Table]:
+def tables_of(book: Book) -> list[ExcelTable]:
+    """The Excel tables on all the sheets."""
     return [
-        Table(sheet, root) for sheet in book.sheets for root in book.related(sheet.part, "table")
+        ExcelTable(sheet, root)
+        for sheet in book.sheets
+        for root in book.related(sheet.part, "table")
     ]
 
 
-def check_table(table: Table, filler: SheetFiller) -> None:
+def check_table(table: ExcelTable, filler: SheetFiller) -> None:
+    """Record a fault if a list's fields are in the table's header or total row."""
     area = table.area
     edges = {
         "header": (table.has_header, area.first_row),
@@ -60,18 +68,19 @@ def check_table(table: Table, filler: SheetFiller) -> None:
             )
 
 
-def move_table(table: Table, mover: Mover) -> None:
+def move_table(table: ExcelTable, mover: Mover) -> None:
+    """Grow a table's range over the repeated rows, and move its formulas' references."""
     title = table.sheet.title
-    first_entry = Place(title, table.area.first_row + table.has_header)
+    first_entry = FormulaSite(title, table.area.first_row + table.has_header)
     for formula in table.root.iter("{*}calculatedColumnFormula", "{*}totalsRowFormula"):
-        place = Place(title) if formula.tag.endswith("totalsRowFormula") else first_entry
+        place = FormulaSite(title) if formula.tag.endswith("totalsRowFormula") else first_entry
         formula.text = mover.formula(formula.text or "", place, array=formula.get("array") == "1")
     table.root.set("ref", mover.ranges(table.root.get("ref", ""), title))
     move_attributes(table.root, title, mover)
 
 
-def name_table_in_formulas(table: Table) -> None:
-    """Some writers store [Cost] for Lots[Cost], which LibreOffice cannot calculate."""
+def name_table_in_formulas(table: ExcelTable) -> None:
+    """Spell [Cost] out as Lots[Cost] in a table's formulas, as LibreOffice needs."""
     for row, column, cell in table.sheet.cells_in(table.area):
         if cell.formula and "[" in cell.formula:
             formula = "".join(
@@ -81,7 +90,7 @@ def name_table_in_formulas(table: Table) -> None:
             table.sheet.rows[row].cells[column] = cell._replace(formula=formula)
 
 
-def rename_columns(book: Book, tables: list[Table]) -> None:
+def rename_columns(book: Book, tables: list[ExcelTable]) -> None:
     """A header with a field gives its column a new name, which formulas must then use."""
     new_names: dict[str, str] = {}
     for table in tables:
@@ -107,7 +116,7 @@ def rename_columns(book: Book, tables: list[Table]) -> None:
         element.text = renamed(element.text or "")
 
 
-def _rename(book: Book, table: Table) -> dict[str, str]:
+def _rename(book: Book, table: ExcelTable) -> dict[str, str]:
     row, new_names = table.area.first_row, {}
     for number, column, cell in table.edge_cells(row):
         old = decode(column.get("name", ""))
@@ -120,7 +129,7 @@ def _rename(book: Book, table: Table) -> dict[str, str]:
                 f'{book.place(table.sheet.title, row, number)}: this header becomes "{new}", but'
                 " each column of a table needs a name of its own. Add a word to it."
             )
-        table.sheet.rows[row].cells[number] = Cell(cell.style, new)
+        table.sheet.rows[row].cells[number] = StoredCell(cell.style, new)
         column.set("name", encode(new).replace("\n", "_x000a_"))
         new_names[old.casefold()] = "[" + re.sub(r"[\[\]#'@]", r"'\g<0>", new) + "]"
     return new_names
@@ -130,8 +139,8 @@ def _column_name(spelt: str) -> str:
     return re.sub("'(.)", r"\1", spelt).casefold()
 
 
-def match_totals(table: Table) -> None:
-    """Excel expects a table to agree with its total row, where a field or formula was replaced."""
+def match_totals(table: ExcelTable) -> None:
+    """Update a table's record of its total row where a cell there was replaced, as Excel needs."""
     if not table.has_totals:
         return
     for _, column, cell in table.edge_cells(table.area.last_row):
@@ -144,7 +153,7 @@ def match_totals(table: Table) -> None:
                 column.set("totalsRowLabel", encode(cell.value))
 
 
-def locate_column(tables: list[Table], text: str, row: int) -> tuple[Sheet, Area] | None:
+def locate_column(tables: list[ExcelTable], text: str, row: int) -> tuple[StoredSheet, Area] | None:
     """The cells of a structured reference to one column, such as Lots[Cost], seen from a row."""
     match = _ONE_COLUMN.fullmatch(text)
     table = match and next((x for x in tables if x.name.casefold() == match[1].casefold()), None)
@@ -163,7 +172,7 @@ def locate_column(tables: list[Table], text: str, row: int) -> tuple[Sheet, Area
     return table.sheet, Area(first, column, last, column)
 
 
-def update_pivots(book: Book, tables: list[Table], mover: Mover) -> None:
+def update_pivots(book: Book, tables: list[ExcelTable], mover: Mover) -> None:
     """A pivot table on filled cells is emptied, for the spreadsheet to refresh on opening."""
     package, stale = book.package, set()
     for part in package.related(package.workbook_part, "pivotCacheDefinition"):
@@ -181,7 +190,7 @@ def update_pivots(book: Book, tables: list[Table], mover: Mover) -> None:
                     sheet.forget_values(reference.area)
 
 
-def _move_source(book: Book, source: Element, tables: list[Table], mover: Mover) -> bool:
+def _move_source(book: Book, source: Element, tables: list[ExcelTable], mover: Mover) -> bool:
     """Whether a pivot table's source may hold other values now."""
     title, name = source.get("sheet", ""), source.get("name", "")
     if any(attribute.endswith("}id") for attribute in source.attrib):  # in another workbook

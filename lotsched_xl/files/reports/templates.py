@@ -31,14 +31,14 @@ _TILE: _Look = {"align": "center", "bg_color": f"#{look.PALE}", "border_color": 
 _TILE |= {"left": 5, "right": 5}
 
 
-class _Column(NamedTuple):
+class _ListColumn(NamedTuple):
     header: str
     field: str
     number_format: str | None = None  # None for text
     span: int = 1
 
 
-class _Page:
+class _TemplatePage:
     """One sheet, written from the top down."""
 
     def __init__(self, book: Any, title: str, widths: Sequence[float]) -> None:
@@ -76,7 +76,7 @@ class _Page:
         self.put(0, text, style, self.width)
         self.next_row(height)
 
-    def cells(self, columns: Sequence[_Column], texts: Sequence[str], style: _Look) -> None:
+    def cells(self, columns: Sequence[_ListColumn], texts: Sequence[str], style: _Look) -> None:
         place = 0
         for column, text in zip(columns, texts, strict=True):
             figure: _Look = {"align": "right", "num_format": column.number_format}
@@ -85,7 +85,7 @@ class _Page:
             self.put(place, text, style | (figure if column.number_format else words), column.span)
             place += column.span
 
-    def table(self, columns: Sequence[_Column], prefix: str, *, is_form: bool = False) -> int:
+    def table(self, columns: Sequence[_ListColumn], prefix: str, *, is_form: bool = False) -> int:
         """A header and a repeating row, which is returned. A form has boxes to write in."""
         self.cells(columns, [column.header for column in columns], _HEADER)
         self.next_row(34 if is_form else 20)
@@ -112,7 +112,7 @@ def template_bytes(name: str) -> bytes:
 
 
 def _summary(book: Any) -> None:
-    page = _Page(book, "Summary", [18, 10] + [14] * 6)
+    page = _TemplatePage(book, "Summary", [18, 10] + [14] * 6)
     page.title("Production plan")
     page.paragraph("{{ answer }}", _ANSWER)
     page.paragraph("{{ warnings }}", _WARNING)
@@ -121,19 +121,19 @@ def _summary(book: Any) -> None:
     _costs(page)
     page.next_row(12)
     limits = [
-        _Column("Limits that hold the plan back", "name", span=6),
-        _Column("Their cost per {{ time_unit }}", "cost", _AMOUNT, span=2),
+        _ListColumn("Limits that hold the plan back", "name", span=6),
+        _ListColumn("Their cost per {{ time_unit }}", "cost", _AMOUNT, span=2),
     ]
     page.table(limits, "summary.limits")
     page.paragraph("Items that cost most, {{ summary.basis }}", _HEADING, 28)
     columns = [
-        _Column("Item", "name", span=2),
-        _Column("Every (days)", "every_days", _AMOUNT),
-        _Column("Mean lot", "lot", _AMOUNT),
-        _Column("Run (hours)", "run_hours", _HOURS),
-        _Column("Peak stock", "peak_stock", _AMOUNT),
-        _Column("Cost", "cost", _AMOUNT),
-        _Column("Share", "share", look.PERCENT),
+        _ListColumn("Item", "name", span=2),
+        _ListColumn("Every (days)", "every_days", _AMOUNT),
+        _ListColumn("Mean lot", "lot", _AMOUNT),
+        _ListColumn("Run (hours)", "run_hours", _HOURS),
+        _ListColumn("Peak stock", "peak_stock", _AMOUNT),
+        _ListColumn("Cost", "cost", _AMOUNT),
+        _ListColumn("Share", "share", look.PERCENT),
     ]
     items = page.table(columns, "summary.items")
     page.paragraph("{{ summary.rest }}", _SMALL | {"indent": 1})
@@ -145,12 +145,14 @@ def _summary(book: Any) -> None:
     page.sheet.fit_to_pages(1, 1)
 
 
-def _tiles(page: _Page) -> None:
+def _tiles(page: _TemplatePage) -> None:
     tiles = [
-        _Column("Cost per {{ time_unit }}", "{{ plan.cost }}", _AMOUNT),
-        _Column("Cycle", "{{ summary.cycle_text }}", "General"),
-        _Column("Highest line load", "{{ summary.load }}", look.PERCENT),
-        _Column("Most left to save per {{ time_unit }}", "{{ summary.possible_saving }}", _AMOUNT),
+        _ListColumn("Cost per {{ time_unit }}", "{{ plan.cost }}", _AMOUNT),
+        _ListColumn("Cycle", "{{ summary.cycle_text }}", "General"),
+        _ListColumn("Highest line load", "{{ summary.load }}", look.PERCENT),
+        _ListColumn(
+            "Most left to save per {{ time_unit }}", "{{ summary.possible_saving }}", _AMOUNT
+        ),
     ]
     for place, tile in enumerate(tiles):
         page.put(2 * place, tile.header, _SMALL | _TILE | {"valign": "bottom", "shrink": True}, 2)
@@ -161,13 +163,13 @@ def _tiles(page: _Page) -> None:
     page.next_row(32)
 
 
-def _costs(page: _Page) -> None:
+def _costs(page: _TemplatePage) -> None:
     page.paragraph("Cost per {{ time_unit }}", _HEADING, 28)
     parts = ("Setup", "Production", "Holding", "Disposal")
     columns = [
-        _Column("", "", span=3),
-        *(_Column(part, f"costs.{part.lower()}", _AMOUNT) for part in parts),
-        _Column("Total", "cost", _AMOUNT),
+        _ListColumn("", "", span=3),
+        *(_ListColumn(part, f"costs.{part.lower()}", _AMOUNT) for part in parts),
+        _ListColumn("Total", "cost", _AMOUNT),
     ]
     page.cells(columns, [column.header for column in columns], _HEADER)
     page.next_row(20)
@@ -179,7 +181,7 @@ def _costs(page: _Page) -> None:
         page.next_row(18)
 
 
-def _cost_chart(page: _Page, row: int) -> None:
+def _cost_chart(page: _TemplatePage, row: int) -> None:
     title, font = page.sheet.name, {"size": 9, "color": f"#{look.GREY}"}
     chart = page.book.add_chart({"type": "bar"})
     chart.add_series(
@@ -211,22 +213,22 @@ def _cost_chart(page: _Page, row: int) -> None:
 
 
 def _run_sheet(book: Any) -> None:
-    page = _Page(book, "Run sheet", [12, 32, 21, 9, 21, 21, 9, 12, 9, 12, 9])
+    page = _TemplatePage(book, "Run sheet", [12, 32, 21, 9, 21, 21, 9, 12, 9, 12, 9])
     page.title("Run sheet")
     page.paragraph("{{ answer }}", _ANSWER)
     page.next_row(8)
     columns = [
-        _Column("Line", "name"),
-        _Column("Item", "runs.item"),
-        _Column("Setup starts", "runs.when"),
-        _Column("Setup (min)", "runs.setup_minutes", "#,##0"),
-        _Column("Run starts", "runs.start_text"),
-        _Column("Run ends", "runs.end_text"),
-        _Column("Run (hours)", "runs.run_hours", _HOURS),
-        _Column("Quantity to make", "runs.quantity", _AMOUNT),
-        _Column("Then idle (hours)", "runs.idle_hours", _HOURS),
-        _Column("Made", ""),
-        _Column("Initials", ""),
+        _ListColumn("Line", "name"),
+        _ListColumn("Item", "runs.item"),
+        _ListColumn("Setup starts", "runs.when"),
+        _ListColumn("Setup (min)", "runs.setup_minutes", "#,##0"),
+        _ListColumn("Run starts", "runs.start_text"),
+        _ListColumn("Run ends", "runs.end_text"),
+        _ListColumn("Run (hours)", "runs.run_hours", _HOURS),
+        _ListColumn("Quantity to make", "runs.quantity", _AMOUNT),
+        _ListColumn("Then idle (hours)", "runs.idle_hours", _HOURS),
+        _ListColumn("Made", ""),
+        _ListColumn("Initials", ""),
     ]
     runs = page.table(columns, "plan.lines", is_form=True)
     totals = [
@@ -241,10 +243,10 @@ def _run_sheet(book: Any) -> None:
     page.paragraph("{{ warnings }}", _WARNING)
     page.paragraph("When each line starts over", _HEADING, 28)
     columns = [
-        _Column("Line", "name"),
-        _Column("Cycle", "cycle_text"),
-        _Column("Working hours", "cycle_hours", _HOURS),
-        _Column("Load", "load", look.PERCENT),
+        _ListColumn("Line", "name"),
+        _ListColumn("Cycle", "cycle_text"),
+        _ListColumn("Working hours", "cycle_hours", _HOURS),
+        _ListColumn("Load", "load", look.PERCENT),
     ]
     page.table(columns, "plan.lines")
     page.next_row(8)

@@ -21,6 +21,7 @@ def as_label(text: str) -> str:
 
 
 def fill_texts(book: Book, filler: Filler) -> None:
+    """Fill the fields in text boxes, charts, page headers, page footers and notes."""
     name = book.package.name
     for title, root in book.drawn("drawing", "chart", "chartEx", "chartUserShapes"):
         place = f"{name}, a text box or chart on {title}"

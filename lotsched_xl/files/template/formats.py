@@ -20,6 +20,7 @@ INPUT = {"bg_color": "#FFF9DB", "border": 1, "border_color": "#E3DCB8", "valign"
 
 
 def add_sheet(book: Any, title: str, tab_colour: str) -> Any:
+    """Add a worksheet with no gridlines, which prints in landscape, one page wide."""
     sheet = book.add_worksheet(title)
     sheet.set_tab_color(f"#{tab_colour}")
     sheet.hide_gridlines(2)

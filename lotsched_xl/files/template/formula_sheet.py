@@ -18,6 +18,8 @@ _INTRO = (
 
 
 class FormulaDemo(NamedTuple):
+    """One formula as the sheet shows it, with the result to store."""
+
     name: str
     help: str
     formula: str
@@ -26,6 +28,7 @@ class FormulaDemo(NamedTuple):
 
 
 def add_formulas(book: Any, demos: Sequence[FormulaDemo]) -> None:
+    """Add the sheet "Formulas" to an XlsxWriter workbook."""
     sheet = formats.add_sheet(book, "Formulas", look.GREEN)
     for column, width in enumerate((62, 52, _RESULT_WIDTH, 3)):
         sheet.set_column(column, column, width)
@@ -61,7 +64,7 @@ def _number_format(values: Sequence[float | str], digits: int) -> str:
 
 
 def _add_table(book: Any, sheet: Any, demo: FormulaDemo, column: int) -> int:
-    """Returns the next free column."""
+    """Write a formula that gives a table, from this column on. Returns the next free column."""
     top, height, width = _FIRST_ROW + 1, len(demo.result), len(demo.result[0])
     has_headers = width > 1 and all(isinstance(value, str) for value in demo.result[0])
     number_formats = [_number_format(values, 4) for values in zip(*demo.result, strict=True)]

@@ -47,6 +47,7 @@ _MORE = (
 
 
 def add_start(book: Any, example: Example) -> None:
+    """Add the sheet "Start here" to an XlsxWriter workbook."""
     sheet = formats.add_sheet(book, "Start here", look.NAVY)
     sheet.set_column(0, 0, 22)
     sheet.set_column(1, 1, _TEXT_WIDTH)

@@ -37,7 +37,10 @@ class Kept:
 def keep_additions(
     package: Package, entry: SheetEntry, outline: Element, ours: Sequence[SheetEntry]
 ) -> Kept:
-    """Choose what stays, and unlink the rest."""
+    """What to keep of a result sheet that is about to be rewritten. Its other links are dropped.
+
+    Raises FileError if rewriting it would break something, such as a PivotTable.
+    """
     _refuse_obstacles(package, entry, ours)
     elements = _kept_elements(outline)
     prefix = f"{{{package.dialect.relationships}}}"

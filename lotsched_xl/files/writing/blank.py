@@ -29,6 +29,7 @@ _THEME_COLOURS = {
 
 
 def blank_workbook() -> Package:
+    """A workbook with only a theme. It needs a sheet before it can be opened."""
     members = [pack(name, [(XML_DECLARATION + xml).encode()]) for name, xml in _PARTS.items()]
     package = Package(write_archive(members))
     package.link("", "officeDocument", package.workbook_part)

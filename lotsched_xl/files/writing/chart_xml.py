@@ -17,7 +17,7 @@ _NO_LINE = "<a:ln><a:noFill/></a:ln>"
 
 
 def chart_xml(chart: Chart, sheets: Sequence[Sheet], dialect: Dialect) -> str:
-    """`sheets` supply the plotted values, which are stored too for viewers that read no cells."""
+    """A chart's XML, with the plotted values of `sheets` stored for viewers that read no cells."""
     series = "".join(_series(chart, index, each, sheets) for index, each in enumerate(chart.series))
     plot = _scatter(chart, series) if chart.kind == "scatter" else _bars(chart, series, dialect)
     return (

@@ -19,6 +19,7 @@ Describe: TypeAlias = Callable[[Titles], Sequence[Sheet]]
 
 
 def graft(package: Package, describe: Describe) -> Titles:
+    """Write the result sheets into a workbook, and return the title that each has there."""
     entries = {entry.title: entry for entry in package.sheets}
     outlines = Outlines(package)
     titles = choose_titles(entries, outlines.signature)

@@ -27,6 +27,7 @@ def reference(title: str, area: Area) -> str:
 def define_names(
     package: Package, sheets: Sequence[Sheet], outlines: Outlines, earlier: Sequence[SheetEntry]
 ) -> None:
+    """Replace the names of an earlier Solve by those of these sheets. The user's own are kept."""
     names = workbook_section(package, "definedNames")
     wanted = {name: reference(x.title, area) for x in sheets for name, area in x.names.items()}
     positions = {entry.title: str(position) for position, entry in enumerate(package.sheets)}

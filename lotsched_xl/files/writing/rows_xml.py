@@ -23,6 +23,7 @@ _Piece: TypeAlias = str | Sequence[str]
 
 
 def rows_xml(sheet: Sheet, styles: StyleTable) -> Iterator[bytes]:
+    """The sheet's <row> elements, in pieces of a few thousand rows."""
     for rows, columns in _bands(sheet):
         numbers = list(map(str, range(rows.start + 1, rows.stop + 1)))
         height = sheet.row_heights.get(rows.start)
@@ -56,7 +57,7 @@ def _bands(sheet: Sheet) -> Iterator[tuple[range, dict[int, Column]]]:
 
 
 def _contents(values: Sequence[Plain]) -> list[_Piece]:
-    """What follows the style in each cell. A column of one kind takes no test per cell."""
+    """The XML that follows the style in each cell. A column of one type is done in one step."""
     kinds = set(map(type, values))
     if kinds <= {float, int} and math.isfinite(sum(cast("Sequence[float]", values))):
         return [_NUMBER_START, list(map(repr, values)), _NUMBER_END]

@@ -25,6 +25,7 @@ _LATER_ELEMENTS = (
 def sheet_xml(
     sheet: Sheet, styles: StyleTable, dialect: Dialect, kept: Kept, drawing_id: str | None
 ) -> Iterator[bytes]:
+    """A worksheet's XML in pieces, with what is `kept` from its earlier copy."""
     extent = _extent(sheet)
     yield (
         f'{XML_DECLARATION}<worksheet xmlns="{dialect.sheet}" xmlns:r="{dialect.relationships}">'

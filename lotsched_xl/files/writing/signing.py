@@ -7,6 +7,7 @@ _SIGNATURES = "origin"  # the kind of the part that lists them
 
 
 def refuse_if_signed(package: Package) -> None:
+    """Raise FileError if the workbook is digitally signed."""
     if any(package.related(part, "signature") for part in package.related("", _SIGNATURES)):
         raise FileError(
             f"{package.name} is digitally signed, and writing into it would break the signature."
@@ -15,7 +16,7 @@ def refuse_if_signed(package: Package) -> None:
 
 
 def remove_signatures(package: Package) -> None:
-    """A changed copy is better unsigned than shown as tampered with."""
+    """Remove the signatures from a changed copy, which would otherwise show as tampered with."""
     for link in package.relationships(""):
         if link.kind == _SIGNATURES:
             package.unlink("", link.id)

@@ -54,6 +54,8 @@ _CALIBRI_DIGIT_WIDTH = 0.507
 
 
 class StyleTable:
+    """Finds or adds the workbook's cell format for each of our styles."""
+
     def __init__(self, package: Package) -> None:
         self._package = package
         self._part = required_part(package, "styles", "styleSheet")

@@ -56,12 +56,14 @@ def append_sheet(package: Package, title: str, part: str) -> None:
 
 
 def active_tab(package: Package) -> int:
+    """The position, from 0, of the sheet that the workbook opens on."""
     view = package.tree(package.workbook_part).find("{*}bookViews/{*}workbookView")
     position = "" if view is None else view.get("activeTab", "")
     return int(position) if position.isdecimal() else 0
 
 
 def recalculate_on_opening(package: Package) -> None:
+    """Ask the spreadsheet to recalculate every formula when it next opens the workbook."""
     workbook_section(package, "calcPr").set("fullCalcOnLoad", "1")
 
 
@@ -73,7 +75,7 @@ def lists_formulas_on(package: Package, sheets: Iterable[SheetEntry]) -> bool:
 
 
 def drop_calculation_chain(package: Package) -> None:
-    """Excel rebuilds a missing chain, but calls the file damaged if it lists a lost formula."""
+    """Remove the list of formulas: Excel rebuilds it, but calls a file with a stale one damaged."""
     for link in package.relationships(package.workbook_part):
         if link.kind == "calcChain":
             package.unlink(package.workbook_part, link.id)

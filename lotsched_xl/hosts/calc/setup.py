@@ -29,10 +29,12 @@ _NEEDS_PYTHON = (
 
 
 def is_available() -> bool:
+    """Whether LibreOffice's installer of extensions is on this machine."""
     return find_program("unopkg") is not None
 
 
 def build(out_dir: Path) -> Path:
+    """Write lotsched.oxt, tied to the Python that builds it."""
     path = out_dir / _FILE
     save_atomically(path, extension_bytes())
     add_links()  # also for those who add the extension by hand
@@ -40,6 +42,7 @@ def build(out_dir: Path) -> Path:
 
 
 def install() -> list[str]:
+    """Build the extension and register it with LibreOffice. Returns lines to print."""
     with tempfile.TemporaryDirectory(prefix="lotsched-") as folder:
         extension = build(Path(folder))
         for _ in range(_MOST_TRIES):
@@ -59,6 +62,7 @@ def install() -> list[str]:
 
 
 def uninstall() -> list[str]:
+    """Remove the extension and what it left in the user's profile. Returns lines to print."""
     lines = ["The LibreOffice Calc extension was not installed."]
     if _is_installed(shared=_is_root()):
         result = _unopkg("remove", IDENTIFIER)
@@ -77,6 +81,7 @@ def uninstall() -> list[str]:
 
 
 def doctor() -> list[Check]:
+    """Check the installation and, if it is sound, try it in Calc."""
     soffice = find_program()
     if soffice is None or not is_available():
         return [Check("LibreOffice", False, "not found. Install it from libreoffice.org.")]

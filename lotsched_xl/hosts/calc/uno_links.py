@@ -18,6 +18,7 @@ _QUESTION = (
 
 
 def add_links() -> None:
+    """Link the system's uno modules into our environment, on Linux."""
     for link, module in _links().items():
         # An environment that is read-only, or has a uno of its own, is left as it is.
         with contextlib.suppress(OSError):
@@ -26,6 +27,7 @@ def add_links() -> None:
 
 
 def remove_links() -> None:
+    """Undo `add_links`."""
     for link, module in _links().items():
         with contextlib.suppress(OSError):
             if link.readlink() == module:

@@ -26,11 +26,11 @@ from lotsched_xl.tables.ownership import choose_titles, is_signature
 
 Message: TypeAlias = dict[str, Any]
 
-_SECONDS_BETWEEN_NEWS = 0.1
+_SECONDS_BETWEEN_UPDATES = 0.1
 
 
 class Office:
-    """The other end of our standard input and output."""
+    """The extension in LibreOffice, reached through our standard input and output."""
 
     def __init__(self) -> None:
         # Nothing else may use these pipes: a stray print would garble a message and, on Windows,
@@ -43,19 +43,23 @@ class Office:
         threading.Thread(target=self._listen, daemon=True).start()
 
     def receive(self) -> Message:
+        """Wait for the next message."""
         message: Message = json.loads(self._lines.get())
         return message
 
     def send(self, message: Message) -> None:
+        """Send a message as one line of JSON."""
         self._output.write(json.dumps(message).encode("ascii") + b"\n")
         self._output.flush()
 
     def read_sheet(self, title: str) -> Grid:
+        """Ask for the cells of one of the open document's sheets."""
         self.send({"read": title})
         return as_grid(Cells(**self.receive()))
 
     def tell(self, doing: str, share: float) -> None:
-        if time.monotonic() - self._told_at > _SECONDS_BETWEEN_NEWS:
+        """Report progress, as a share from 0 to 1, unless that was done a moment ago."""
+        if time.monotonic() - self._told_at > _SECONDS_BETWEEN_UPDATES:
             self._told_at = time.monotonic()
             self.send({"progress": [doing, share]})
 
@@ -66,6 +70,7 @@ class Office:
 
 
 def main() -> None:
+    """Answer requests until LibreOffice closes our input. The one argument is its version of us."""
     if sys.argv[1:] != [__version__]:
         sys.exit(f"lotsched is now version {__version__}, and the extension is of another")
     office = Office()

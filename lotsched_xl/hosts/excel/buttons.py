@@ -23,7 +23,7 @@ from lotsched_xl.tables.cells import cell_address
 
 # Solve with no message box, which would stop the doctor's trial.
 QUIET_SOLVE = "quiet solve"
-_SECONDS_BETWEEN_NEWS = 0.25
+_SECONDS_BETWEEN_UPDATES = 0.25
 
 
 def press(app: xw.App, action: str, book_name: str, template: str = "") -> None:
@@ -143,7 +143,7 @@ def _status_bar(app: xw.App) -> Progress:
 
     def show(doing: str, share: float) -> None:
         nonlocal shown_at
-        if time.monotonic() - shown_at > _SECONDS_BETWEEN_NEWS:
+        if time.monotonic() - shown_at > _SECONDS_BETWEEN_UPDATES:
             app.status_bar = f"lotsched: {doing} ({share:.0%})"
             shown_at = time.monotonic()
 

@@ -18,6 +18,8 @@ _KINDS = {
 
 
 def draw_chart(book: OpenBook, title: str, number: int, chart: Chart) -> None:
+    """Draw a sheet's chart with this number, counted in its name, on the sheet with this title."""
+
     def ask(request: str, *details: str | float) -> None:
         book.ask(request, title, f"{CHART_NAME} {number}", *details)
 

@@ -15,6 +15,7 @@ def system() -> str:
 
 
 def has_excel() -> bool:
+    """Whether Excel is installed, by the registry on Windows and by its folder on macOS."""
     if sys.platform == "win32":
         import winreg
 
@@ -46,11 +47,12 @@ def script_path() -> Path:
 
 
 def python() -> Path:
-    """Not resolved, since a virtual environment's Python may be a link out of it."""
+    """The path of this Python. Links are not followed, as they may lead out of its environment."""
     return _plainly_spelt(Path(sys.executable))
 
 
 def dll_names() -> list[str]:
+    """The file names of xlwings' DLLs, for 64-bit and 32-bit Excel."""
     return [f"xlwings{bits}-{metadata.version('xlwings')}.dll" for bits in (64, 32)]
 
 

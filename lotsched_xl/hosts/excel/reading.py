@@ -22,6 +22,7 @@ def sheet_loaders(book: OpenBook, survey: Survey) -> dict[str, Callable[[], Grid
 
 
 def sheet_grid(book: OpenBook, title: str) -> Grid:
+    """All that a sheet uses, with its number formats and error values."""
     described = book.ask("describe", title, MOST_CELLS)
     if described is None:
         raise InputError(

@@ -23,6 +23,8 @@ class ExcelError(LotschedError):
 
 
 class Tab(NamedTuple):
+    """One sheet of an open workbook."""
+
     title: str
     is_worksheet: bool
     is_protected: bool
@@ -30,6 +32,8 @@ class Tab(NamedTuple):
 
 
 class Survey(NamedTuple):
+    """What Solve needs to know of an open workbook, fetched in one request."""
+
     sheets: list[Tab]
     names: dict[str, str]  # what each workbook-wide name that starts with LS_ refers to
     path: str  # a bare name if it is unsaved, and a URL if it is on a server
@@ -38,12 +42,16 @@ class Survey(NamedTuple):
     is_shared: bool  # in the old way, which allows no charts or merged cells
 
     def titles(self) -> Titles:
+        """The title that each result sheet is to have in this workbook."""
         marks = {tab.title: tab.mark for tab in self.sheets}
         return choose_titles(marks, marks.get)
 
 
 def ask(app: xw.App, request: str, book: str, title: str, *details: str | float) -> Any:
-    """See LotschedRequests.bas. Only text, numbers and Booleans pass on both systems."""
+    """Send a request to LotschedRequests.bas, and return its answer. Raises ExcelError.
+
+    Only text, numbers and Booleans pass on both Windows and macOS.
+    """
     reply = app.macro(f"{ADDIN_FILE}!LotschedRequest")(request, book, title, *details)
     answer = json.loads(reply, strict=False)
     if isinstance(answer, dict) and "failure" in answer:
@@ -53,23 +61,27 @@ def ask(app: xw.App, request: str, book: str, title: str, *details: str | float)
 
 
 class OpenBook:
-    """Remembers its name and application, since each asking is a trip to Excel."""
+    """A workbook that is open in Excel. Its name is kept here, to save calls to Excel."""
 
     def __init__(self, app: xw.App, name: str) -> None:
         self.app, self.name = app, name
         self._book = app.books(name)
 
     def ask(self, request: str, title: str, *details: str | float) -> Any:
+        """Send a request about one of its sheets, or about the whole if `title` is ""."""
         return ask(self.app, request, self.name, title, *details)
 
     def survey(self) -> Survey:
+        """Its sheets, names and protection as they are now."""
         found = self.ask("survey", "")
         return Survey(**found | {"sheets": [Tab(*tab) for tab in found["sheets"]]})
 
     def sheet(self, title: str) -> xw.Sheet:
+        """The sheet with this title."""
         return self._book.sheets(title)
 
     def range(self, title: str, area: Area) -> xw.Range:
+        """An area of the sheet with this title."""
         return self.sheet(title).range(address(area))
 
 

@@ -19,6 +19,7 @@ _STORE_PYTHON = (
 
 
 def is_available() -> bool:
+    """Whether Excel is on this machine."""
     return machine.has_excel()
 
 
@@ -30,6 +31,7 @@ def build(out_dir: Path) -> Path:
 
 
 def install() -> list[str]:
+    """Put the add-in in Excel's startup folder. Returns lines to print."""
     files = _files()
     if machine.is_store_python():
         raise LotschedError(_STORE_PYTHON)
@@ -44,6 +46,7 @@ def install() -> list[str]:
 
 
 def uninstall() -> list[str]:
+    """Remove what `install` wrote. Returns lines to print."""
     present = [path for path in _paths() if path.exists()]
     for path in present:
         try:

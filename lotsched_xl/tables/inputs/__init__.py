@@ -13,7 +13,7 @@ from lotsched_xl.problem.items import Floats, Items
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.tables.parsing.findings import Place
 
-# The unit of a column with no figure in it.
+# Shown in place of the unit of a column that has no figure in it.
 UNUSED = "all blank or 0"
 
 

@@ -35,11 +35,17 @@ from lotsched_xl.tables.parsing.units import Unit, parse_unit
 _FROM_TO = re.compile(r"(?i)\bfrom\b\W*(?:\w+\W+)?to\b|\bfrom\b|\bto\b|\b(?:item|family)\b")
 _TO_FROM = re.compile(r"(?i)^\W*to\W+from\b")
 _UNIT_AT_END = re.compile(r"(?:\([^()]*\)|\bin \S+)$")
-_MOST_SUGGESTIONS = 20
+# A suggestion compares a name with every known one, so it is given only within these.
+_MOST_SUGGESTIONS, _MOST_NAMES_COMPARED = 20, 5000
+_CORNER_WITHIN = 500  # rows from the top
+_LONGEST_NAME = 4  # words; longer text on a grid's edge is a note
 
 
 class ChangeoverReader:
-    """Reads grids against one table's items and families."""
+    """Reads grids of changeovers, whose names must be those of the items or their families.
+
+    `units` gathers each unit that was met, with its first cell, for the check of currencies.
+    """
 
     def __init__(self, items: ItemTable, set_mark: str | None) -> None:
         self._typed, self._scale, self._findings = items.typed, items.scale, items.typed.findings
@@ -56,7 +62,7 @@ class ChangeoverReader:
         return self._items.spellings | own
 
     def read(self, grid: Grid, kind: Kind) -> dict[tuple[str, str], float]:
-        """Times come in the time unit. A grid with no figures gives nothing."""
+        """The grid's figures by (from, to). Times are converted to the time unit."""
         corner = self._find_corner(grid)
         if corner is None:
             return {}
@@ -88,7 +94,8 @@ class ChangeoverReader:
 
     def _find_corner(self, grid: Grid) -> tuple[int, int] | None:
         """The cell above the names down the side, and left of those along the top."""
-        filled = {r: found for r, row in enumerate(grid.rows[:500]) if (found := grids.filled(row))}
+        rows = grid.rows[:_CORNER_WITHIN]
+        filled = {r: found for r, row in enumerate(rows) if (found := grids.filled(row))}
         known = [(c, r) for r in filled for c in filled[r] if self._known(grid.rows[r][c])]
         side, first = min(known, default=(0, 0))
         tops = [row for row in filled if row < first and filled[row][-1] > side]
@@ -103,7 +110,10 @@ class ChangeoverReader:
     def _read_names(
         self, grid: Grid, positions: dict[int, tuple[int, int]], with_figures: set[int]
     ) -> dict[int, str]:
-        """The names along one edge. Text past a gap, with no figures of its own, is a note."""
+        """The item or family of each row or column, from the `positions` along one edge.
+
+        An unknown name is refused, unless it has no figures and is a sentence or stands past a gap.
+        """
         names: dict[int, str] = {}
         seen: dict[str, Place] = {}
         past_gap = False
@@ -126,7 +136,7 @@ class ChangeoverReader:
         if is_blank(cell):
             return "the name is blank, but it has figures. Type the name of an item or a family."
         self._suggestions += 1
-        few = self._suggestions <= _MOST_SUGGESTIONS and len(self._names) < 5000
+        few = self._suggestions <= _MOST_SUGGESTIONS and len(self._names) < _MOST_NAMES_COMPARED
         guess = nearest(label(cell), self._names.values()) if few else None
         hint = f'Did you mean "{guess}"?' if guess else "Spell it as in the table of items."
         return f"{quoted(cell)} is neither an item nor a family. {hint}"
@@ -171,6 +181,7 @@ class ChangeoverReader:
         return table
 
     def _corner_unit(self, grid: Grid, corner: tuple[int, int], kind: Kind) -> Unit | None:
+        """The unit in the corner, the sheet's name or a title above. None if it is refused."""
         cell = grids.cell_at(grid, *corner)
         try:
             if fault := why_no_value(cell):
@@ -211,4 +222,6 @@ def _unit_in_title(grid: Grid, top: int, kind: Kind, corner: Unit) -> Unit:
 
 
 def _is_sentence(cell: Value) -> bool:
-    return isinstance(cell, str) and (len(cell.split()) > 4 or cell.rstrip().endswith("."))
+    return isinstance(cell, str) and (
+        len(cell.split()) > _LONGEST_NAME or cell.rstrip().endswith(".")
+    )

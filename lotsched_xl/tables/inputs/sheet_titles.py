@@ -41,7 +41,7 @@ def _bare(title: str) -> str:
 
 
 def warn_of_unread(sheets: Sheets, findings: Findings) -> None:
-    """Settings or changeovers on a sheet with some other name."""
+    """Warn of each of these sheets that seems to hold settings or changeovers."""
     for name, load in sheets.items():
         if _LIKE_CHANGEOVERS.search(folded(name)):
             findings.warn(

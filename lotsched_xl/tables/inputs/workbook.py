@@ -54,7 +54,7 @@ def read_sheets(
 def read_lazily(
     sheets: Sheets, *, overrides: Mapping[str, str] | None = None, table: str | None = None
 ) -> Inputs:
-    """As `read_sheets`, but a sheet is loaded only if it is needed, and at most once."""
+    """As `read_sheets`, given a loader for each sheet, which is called only if needed, and once."""
     findings = Findings()
     unread: dict[str, Callable[[], Grid | None]] = {
         name: cache(partial(_unless_ours, load)) for name, load in sheets.items()
@@ -108,6 +108,7 @@ def _itself(grid: Grid) -> Grid:
 
 
 def _unless_ours(load: Callable[[], Grid | None]) -> Grid | None:
+    """Load a sheet, but give None for one that Solve wrote."""
     grid = load()
     if grid is None:
         return None

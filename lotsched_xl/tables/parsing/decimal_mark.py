@@ -1,4 +1,4 @@
-"""Deciding a table's decimal mark from all its figures."""
+"""Deciding whether a table's figures, where they are text, use a decimal point or a comma."""
 
 import re
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from lotsched_xl.tables.parsing.numbers import MARK_NAMES, parse_number
 
 
 def _evidence_for(mark: str, other: str) -> re.Pattern[str]:
-    """Matches where `mark` cannot be separating thousands."""
+    """A pattern that matches where `mark` must be a decimal mark, as in 1.5, 0.125 or 1234.567."""
     return re.compile(
         rf"[{mark}](?:\d\d?(?![\d.,])|\d{{4}}|\d{{3}}[eE][-+\d]"
         rf"|(?:(?<=\d{{4}}.)|(?<=[^\d.,]0.)|(?<=\s.)|(?<=\d[{other} ']\d{{3}}.))\d)"
@@ -18,14 +18,24 @@ def _evidence_for(mark: str, other: str) -> re.Pattern[str]:
 
 
 _EVIDENCE = {".": _evidence_for(".", ","), ",": _evidence_for(",", ".")}
+# A sign that comes twice in one number separates thousands.
 _MILLIONS = re.compile(r"\d([.,])\d{2,3}\1\d{3}(?!\d)")
+# A figure such as 1,500, which either mark could explain.
 _AMBIGUOUS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
+# How far beyond its column's other figures a reading may lie. The two readings of 1,500 differ
+# 1,000 times, so both can fit only if the column itself varies widely.
+_SPREAD = 20
 
 
 def detect_decimal_mark(
     columns: Sequence[Sequence[Value]], separator: str, findings: Findings, usual: str | None = None
 ) -> str | None:
-    """None where nothing shows it: a figure such as 1,500 is then refused."""
+    """The decimal mark of these columns: "." or ",", or None where nothing shows it.
+
+    A figure that only one mark explains decides, and then the `usual` mark of another table.
+    Failing those, a guess is made from the text file's `separator`, a $ or £ sign, or the size of
+    the other figures, and is reported. With None, a figure such as 1,500 will be refused.
+    """
     texts = [cell for column in columns for cell in column if type(cell) is str]
     text = "\n" + "\n".join(texts)
     if mark := _proven_mark(text) or usual:
@@ -45,8 +55,8 @@ def detect_decimal_mark(
 
 
 def _proven_mark(text: str) -> str | None:
-    """The mark that most of the telling figures need. The others will be refused."""
-    seen = [mark for mark, proof in _EVIDENCE.items() if mark in text and proof.search(text)]
+    """The mark that most of the unambiguous figures use. Those with the other will be refused."""
+    seen = [mark for mark, evidence in _EVIDENCE.items() if mark in text and evidence.search(text)]
     if len(seen) == 2:
         return max(seen, key=lambda mark: len(_EVIDENCE[mark].findall(text)))
     if not seen and (millions := _MILLIONS.search(text)):
@@ -58,18 +68,18 @@ def _mark_by_size(columns: Sequence[Sequence[Value]]) -> str | None:
     """The one mark that puts every figure such as 1,500 in the range of the rest of its column."""
     marks, tested = set(MARK_NAMES), False
     for column in columns:
-        doubtful, sure = set(), []
+        ambiguous, certain = set(), []
         for cell in column:
             if isinstance(cell, str) and (match := _AMBIGUOUS.search(cell)):
-                doubtful.add(match[0])
+                ambiguous.add(match[0])
             elif isinstance(cell, float | int) or (isinstance(cell, str) and cell.isdecimal()):
-                sure.append(float(cell) if isinstance(cell, str) else min(cell, LARGEST_FIGURE))
-        if doubtful and any(sure):
-            low, high = min(filter(None, sure)) / 20, max(sure) * 20
+                certain.append(float(cell) if isinstance(cell, str) else min(cell, LARGEST_FIGURE))
+        if ambiguous and any(certain):
+            low, high = min(filter(None, certain)) / _SPREAD, max(certain) * _SPREAD
             tested = True
             marks = {
                 mark
                 for mark in marks
-                if all(low <= parse_number(text, mark).value <= high for text in doubtful)
+                if all(low <= parse_number(text, mark).value <= high for text in ambiguous)
             }
     return marks.pop() if tested and len(marks) == 1 else None

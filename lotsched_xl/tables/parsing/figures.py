@@ -32,6 +32,7 @@ from lotsched_xl.tables.parsing.units import Span, Unit, parse_unit
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?(?:h|hrs?|hours?))?")
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,4}) ?(?:h|hrs?|hours?),? ?(?:and )?([0-5]?\d) ?(m|min\w*)?")
 _SIGNS_IN_UNITS = re.compile(r"[\w\s%‰$€£¥₹₩₽₺₪¤¢/.()\[\]·*^-]*")
+# For each decimal mark, the characters of a column that `float` can read as it stands.
 _PLAIN = {
     ".": re.compile(r"[\d.eE+\-\n ]*"),
     ",": re.compile(r"[\d,eE+\-\n ]*"),
@@ -42,7 +43,11 @@ _Numbers = TypeVar("_Numbers", float, Floats)
 
 
 class TypedFigure(NamedTuple):
-    """`value` has any multiple or percent sign applied, but not yet the unit's time."""
+    """A figure in the unit that it was typed in.
+
+    `value` has any multiple, such as thousands, and any percent sign applied. Time and goods are
+    not yet converted.
+    """
 
     value: float
     unit: Unit
@@ -50,7 +55,10 @@ class TypedFigure(NamedTuple):
 
 @dataclass
 class FigureColumn:
-    """A column of figures. Blank and unreadable cells hold NaN."""
+    """A column of `TypedFigure` as arrays, with NaN for blank and unreadable cells.
+
+    `faults` says, by position, why each unreadable cell is so.
+    """
 
     values: Floats
     units: list[Unit]
@@ -58,17 +66,22 @@ class FigureColumn:
     faults: dict[int, str] = field(default_factory=dict)
 
     def take(self, rows: Sequence[int]) -> "FigureColumn":
+        """The column with only these positions, in this order."""
         moved = {old: new for new, old in enumerate(rows)} if self.faults else {}
         faults = {moved[row]: fault for row, fault in self.faults.items() if row in moved}
         return FigureColumn(self.values.take(rows), self.units, self.codes.take(rows), faults)
 
     def blank(self) -> NDArray[np.bool_]:
+        """Which cells are blank. An unreadable cell is not."""
         blank = np.isnan(self.values)
         blank[list(self.faults)] = False
         return blank
 
     def by_unit(self) -> Iterator[tuple[Unit, Indices]]:
-        """The rows in each unit, leaving out blanks and zeros, which need none."""
+        """Each unit with the positions that use it.
+
+        Blanks and zeros need no unit, and are left out.
+        """
         counted = self.values > 0
         for code, unit in enumerate(self.units):
             rows = np.flatnonzero(counted & (self.codes == code))
@@ -77,6 +90,7 @@ class FigureColumn:
 
 
 def read_column(cells: Sequence[Value], kind: Kind, header: Unit, mark: str | None) -> FigureColumn:
+    """`read_figure` for a whole column of at least one cell, gathering the faults."""
     clean = _read_clean_column(cells, kind, header, mark)
     if clean is not None:
         return clean
@@ -104,7 +118,7 @@ def read_column(cells: Sequence[Value], kind: Kind, header: Unit, mark: str | No
 def _read_clean_column(
     cells: Sequence[Value], kind: Kind, header: Unit, mark: str | None
 ) -> FigureColumn | None:
-    """The quick way, for a column of blanks and plain numbers that are all in range."""
+    """Read a column of blanks and plain numbers at once. None if any cell needs a closer look."""
     types = set(map(type, cells)) - {_NOTHING}
     blanks = cells.count(None) if len(types) != 1 or None in cells else 0
     unit = header
@@ -137,7 +151,11 @@ def _joined(cells: Sequence[Value]) -> str:
 
 
 def read_figure(cell: Value, kind: Kind, header: Unit, mark: str | None) -> TypedFigure | None:
-    """None for a blank. The message of an UnreadableError follows the name of the field."""
+    """Read one cell, or give None for a blank.
+
+    `header` is the unit that the column's header gives, and `mark` the decimal mark. Raises
+    UnreadableError with a message that follows the field's name, such as `, "x", is not a number`.
+    """
     if fault := why_no_value(cell):
         raise UnreadableError(fault)
     if is_blank(cell):
@@ -159,7 +177,7 @@ def read_figure(cell: Value, kind: Kind, header: Unit, mark: str | None) -> Type
 
 
 def why_no_value(cell: Value) -> str:
-    """Why a cell has no value at all, or "" if it has one or is simply blank."""
+    """The end of a sentence about an error value or an uncalculated formula; "" for other cells."""
     if isinstance(cell, Uncalculated):
         return (
             " is a formula that has never been calculated. Open the workbook in a spreadsheet, "
@@ -211,7 +229,11 @@ def _read_text(text: str, kind: Kind, header: Unit, mark: str | None) -> TypedFi
 
 @lru_cache(maxsize=1024)
 def _cell_unit(text: str, kind: Kind, usual_goods: str = "") -> Unit:
-    """Stricter than in a header: every word must be understood, and no second figure may follow."""
+    """The unit that follows a number in its cell.
+
+    This is stricter than for a header: every word must be understood, and no second number may
+    follow.
+    """
     if not _SIGNS_IN_UNITS.fullmatch(text) or re.match(r"[\W_]*\d", text.replace("/", "per")):
         raise UnreadableError(NOT_A_NUMBER)
     words = words_of(text)
@@ -240,7 +262,7 @@ def _minutes(minutes: float, header: Unit) -> TypedFigure:
 
 @lru_cache(maxsize=1024)
 def _cell_over_header(header: Unit, own: Unit) -> Unit:
-    """What a cell says of itself overrules its header."""
+    """The header's unit, with each part that the cell itself states replaced."""
     stated = {
         part: value for part, value in own._asdict().items() if value != Unit._field_defaults[part]
     }

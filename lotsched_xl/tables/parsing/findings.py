@@ -10,6 +10,7 @@ from lotsched_xl.errors import Fault, InputError
 from lotsched_xl.tables.cells import Area, cell_address, column_letters
 from lotsched_xl.tables.parsing.text import shortened
 
+# One wrong unit can spoil every cell of a column. Past these, faults are only counted.
 MOST_PER_COLUMN = 50
 MOST_FAULTS = 300
 
@@ -32,12 +33,13 @@ class Place(NamedTuple):
 
 
 def area_address(sheet: str, area: Area) -> str:
-    """Such as Items!A4:H7."""
+    """An area in the sheet's coordinates as a reference, such as Items!A4:H7."""
     first, last = cell_address(*area[:2]), cell_address(*area[2:])
     return on_sheet(sheet, f"{first}:{last}")
 
 
 def on_sheet(sheet: str, address: str) -> str:
+    """An address with its sheet's name before it, quoted where a formula would need that."""
     if not sheet:
         return address
     if re.fullmatch(r"[^\W\d]\w*", sheet):
@@ -46,7 +48,11 @@ def on_sheet(sheet: str, address: str) -> str:
 
 
 class Findings:
-    """Problems stop the work, warnings suggest a slip, and notes record an assumption."""
+    """The faults, warnings and notes of one reading.
+
+    A fault means that the input is refused. A warning points at what is allowed but may be a
+    mistake, and a note records what was assumed.
+    """
 
     def __init__(self) -> None:
         self.warnings: list[str] = []
@@ -62,7 +68,7 @@ class Findings:
         return view
 
     def refuse(self, place: Place | str, text: str) -> None:
-        """Record a problem at a cell, or at a place that is given in words."""
+        """Record a fault at a cell, or at a place that is given in words. Reading goes on."""
         if isinstance(place, str):
             self._faults.append(Fault(f"{place}: {text}"))
             return
@@ -72,15 +78,17 @@ class Findings:
             self._faults.append(fault)
 
     def warn(self, text: str) -> None:
+        """Record a warning, unless the same one has been."""
         if self._prefix + text not in self.warnings:
             self.warnings.append(self._prefix + text)
 
     def note(self, text: str) -> None:
+        """Record a note, unless the same one has been."""
         if self._prefix + text not in self.notes:
             self.notes.append(self._prefix + text)
 
     def raise_faults(self, more: Iterable[Fault] = ()) -> None:
-        """Raise all that were recorded, in reading order, if there are any."""
+        """Raise InputError with the recorded faults and `more`, in reading order, if any."""
         self._faults += more
         if not self._faults:
             return

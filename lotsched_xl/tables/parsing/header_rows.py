@@ -13,10 +13,13 @@ from lotsched_xl.tables.parsing.unit_kinds import UNSUITED
 from lotsched_xl.tables.parsing.unit_words import words_of
 from lotsched_xl.tables.parsing.units import Unit, parse_unit
 
-_MOST_ROWS = 3
+_MOST_ROWS = 3  # a group's heading, a name and a unit
+_MAIN_ROW_NAMES = 3  # a row that names this many figures is the header's main row
 
 
 class TableColumn(NamedTuple):
+    """A column of a grid, with its header and what that means, if anything."""
+
     position: int
     row: int  # where its header is
     text: str  # its header, with the lines joined
@@ -24,11 +27,15 @@ class TableColumn(NamedTuple):
 
     @property
     def names_figures(self) -> bool:
+        """Whether its header names a field of figures, even if misspelt or with a bad unit."""
         return bool(self.header and self.header.fit < Fit.LOOKALIKE and self.header.field.is_figure)
 
 
 def read_header(grid: Grid, row: int, among: Fields) -> tuple[int, int, list[TableColumn]]:
-    """The first and last rows of the header that includes this row, and its columns."""
+    """Read the header whose main row is `row`, matching its columns `among` these fields.
+
+    Returns its first row, its last row, and a column for each of the grid's up to its last cell.
+    """
     top = bottom = row
     for below in range(row + 1, min(row + _MOST_ROWS, len(grid.rows))):
         if _continues_header(grid, below, row, among):
@@ -52,9 +59,9 @@ def read_header(grid: Grid, row: int, among: Fields) -> tuple[int, int, list[Tab
 
 
 def _continues_header(grid: Grid, row: int, main_row: int, among: Fields) -> bool:
-    """Whether a row holds units, or the second halves of headers, and no item."""
-    if _figures_named(grid, main_row, among) < 3 <= _figures_named(grid, row, among):
-        return False  # it is the main row itself, and will look upwards in its turn
+    """Whether a row below the main one holds units or the second halves of headers."""
+    if _figures_named(grid, main_row, among) < _MAIN_ROW_NAMES <= _figures_named(grid, row, among):
+        return False  # that is the true main row, and takes this one in when its turn comes
     meaningful = False
     for column in grids.filled(grid.rows[row]):
         cell, above = grid.rows[row][column], label(grids.cell_at(grid, main_row, column))
@@ -76,7 +83,10 @@ def _continues_header(grid: Grid, row: int, main_row: int, among: Fields) -> boo
 
 
 def _starts_header(grid: Grid, row: int, main_row: int, among: Fields) -> bool:
-    """Whether a row holds the first halves of headers, or names groups of them, and is no title."""
+    """Whether a row above the main one holds the first halves of headers, or names their groups.
+
+    A title does not, and nor does a label with its value, such as "Plant" beside "North".
+    """
     if row < 0:
         return False
     columns = grids.filled(grid.rows[row])
@@ -98,6 +108,7 @@ def _figures_named(grid: Grid, row: int, among: Fields) -> int:
 
 
 def _is_name(grid: Grid, row: int, column: int, among: Fields) -> bool:
+    """Whether a cell is the header of a column of text, such as Item or Line."""
     header = match_header(label(grids.cell_at(grid, row, column)), among)
     return header is not None and header.field.kind is Kind.TEXT
 
@@ -118,14 +129,17 @@ def _header_line(grid: Grid, row: int, width: int, spans: bool, among: Fields) -
 
 
 def _group_applies_to(group: str, below: str, among: Fields) -> bool:
-    """Whether the heading of a group is needed to make sense of the next column."""
+    """Whether a header names a field only together with its group, as "Cost" does with "Setup"."""
     return not _names_figures(below, among) and any(
         _names_figures(text, among) for text in (f"{group} {below}", f"{below} {group}")
     )
 
 
 def _read_parts(parts: list[str], main: str, among: Fields) -> tuple[str, Header | None]:
-    """Find the name among a header's lines. The others may give its unit."""
+    """The text and the best meaning of a header that has a part on each of several rows.
+
+    Each run of the parts is tried as the name, in both orders, with the parts below it as its unit.
+    """
     readings = []
     parts = ["(min)" if part == "min" else part for part in parts]
     for length in range(len(parts), 0, -1):
@@ -136,18 +150,18 @@ def _read_parts(parts: list[str], main: str, among: Fields) -> tuple[str, Header
             for words in (name, name[::-1]):
                 header = match_header(" ".join([*words, *(f"({part})" for part in below)]), among)
                 if header and length > 1 and header.fit is Fit.LOOKALIKE:
-                    return " ".join(parts), header  # "Scrap" under "Costs" is no scrap rate
+                    return " ".join(parts), header  # "Scrap" under "Costs" is not a scrap rate
                 if header:
                     readings.append(_with_units_above(parts[:first], words, below, header, among))
                     if header.fit <= Fit.FALLBACK:
-                        break  # "Setup time" over "min" is no "min Setup time"
+                        break  # do not also try "Setup time" over "min" as "min Setup time"
     return min(readings, key=lambda reading: reading[1].fit, default=(" ".join(parts), None))
 
 
 def _with_units_above(
     above: list[str], name: list[str], below: list[str], header: Header, among: Fields
 ) -> tuple[str, Header]:
-    """A group's heading, such as "Per week", counts for the columns that it suits."""
+    """Add the unit of a group's heading, such as "Per week", if it suits this column."""
     units = [part for part in above if _says_unit(part)]
     fuller = match_header(" ".join([*name, *(f"({part})" for part in (*units, *below))]), among)
     if units and fuller and fuller.field.is_figure and UNSUITED not in fuller.fault:
@@ -161,6 +175,7 @@ def _names_figures(text: str, among: Fields) -> bool:
 
 
 def _says_unit(text: str) -> bool:
+    """Whether text holds a unit, or something that was meant as one."""
     words = words_of(text)
     try:
         return parse_unit(words)._replace(remarks=()) != Unit()
@@ -169,5 +184,5 @@ def _says_unit(text: str) -> bool:
 
 
 def _is_only_unit(text: str) -> bool:
-    """For text such as "000s" or "1/day", which begins like a figure."""
+    """Whether text that begins like a figure is a unit, as "000s" and "1/day" are."""
     return bool(re.fullmatch(r"\W*(?:000'?s?\b.*|1 ?/ ?[^\W\d]+\W*)", tidy(text)))

@@ -1,4 +1,9 @@
-"""What a column's header, or a setting's name, means."""
+"""Matching a column's header, or a setting's name, to a declared field and a unit.
+
+Every run of words in the text is looked up among the fields' names, and the words left over must
+read as a unit. A few rules for particular columns, such as "Setup (min)", go by the field's key, so
+that they hold on any sheet that declares that column.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,24 +23,30 @@ Fields: TypeAlias = tuple[InputField, ...]
 # What is left of α in a text file whose code page lacks it, or was mistaken.
 _LOST_ALPHA = re.compile(r"(?:[?aáɑ\ufffd]|Î±)(?:_i|(?<!a)i)?\s*(?:[(\[].*)?")
 _DECAY_WORD = re.compile(r"(?:decay|det[eo]r[io]|spoil|degrad|perish)\w*(?<!ed)(?<!able)")
+# Longer text is a sentence.
 _MOST_WORDS = 40
 _LONGEST_NAME = 5  # in words
-# Words that are one slip from ours, yet typed on purpose.
+# Ordinary words that are one letter away from a field's name, and are not taken for typos.
 _ORDINARY = (
     "delay date count type team liner linen lined lane lien time seed spend spread place pace "
     "spare spice space scale sale sold strap scrape lift lite file site cost cast min max load "
     "loss lost unit setup run scrap fill hold old rate names same life live lifo alpine"
 )
-# Beside one of our names, these make it a column about something else.
+# Beside a field's name, these make it a column about something else, as in "Demand class".
 _OTHER_THINGS = (
     "cost value date code note comment class type category group flag id rank description "
     "used method reason owner price saving variance deviation dev cv status"
 )
+# These make it a related figure, as in "Remaining shelf life", which gets only a warning.
 _RELATED = {"total", "remaining", "left", "min"}
 
 
 class Fit(IntEnum):
-    """How well a header matches its field, from best to worst."""
+    """How well a header matches its field, from best to worst.
+
+    EXACT and FALLBACK are read. BAD_UNIT and NEAR_MISS, such as a misspelling, are refused.
+    LOOKALIKE is ignored with a warning.
+    """
 
     EXACT = 0
     FALLBACK = 1
@@ -45,6 +56,8 @@ class Fit(IntEnum):
 
 
 class Header(NamedTuple):
+    """What a header was taken to mean."""
+
     field: InputField
     fit: Fit
     unit: Unit = Unit()
@@ -61,7 +74,7 @@ class _Name(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def match_header(text: str, among: Fields) -> Header | None:
-    """The field that `text` names, or nearly names, with its unit."""
+    """The one `among` these fields that `text` names, or nearly names, with its unit."""
     by_key = {field.key: field for field in among}
     if "decay_rate" in by_key and _LOST_ALPHA.fullmatch(text):
         return Header(by_key["decay_rate"], Fit.NEAR_MISS)
@@ -83,6 +96,7 @@ def match_header(text: str, among: Fields) -> Header | None:
 
 @cache
 def _names(among: Fields) -> dict[str, _Name]:
+    """The fields by each of their names, singular and plural, in lower case and without spaces."""
     names = {}
     for field in among:
         for fit, listing in [
@@ -100,6 +114,7 @@ def _names(among: Fields) -> dict[str, _Name]:
 
 
 def _other_number(key: str) -> str:
+    """The plural of a name, or the singular of one that is plural already."""
     return key.removesuffix("s") if key.endswith(("columns", "hours")) else f"{key}s"
 
 
@@ -119,6 +134,7 @@ def _splits(words: list[str]) -> Iterator[tuple[str, list[str], list[str]]]:
 
 
 def _outside_brackets(words: Sequence[str]) -> list[int]:
+    """The positions of the words that are in no brackets."""
     depth, outside = 0, []
     for index, word in enumerate(words):
         depth = max(0, depth + (word == "(") - (word == ")"))
@@ -146,7 +162,7 @@ def _by_unit(key: str, rest: list[str], by_key: Mapping[str, InputField]) -> _Na
 
 
 def _by_meaning(words: list[str], by_key: Mapping[str, InputField]) -> Header | None:
-    """A header with none of our names: "Cases per hour", or another word for decay."""
+    """Recognise a header that has no field's name in it: "Cases per hour", or a word for decay."""
     others = [word for word in words if not _DECAY_WORD.fullmatch(word)]
     if others != words:
         decay = by_key.get("decay_rate")
@@ -163,7 +179,7 @@ def _by_meaning(words: list[str], by_key: Mapping[str, InputField]) -> Header | 
 def _match(
     name: _Name, before: list[str], after: list[str], by_key: Mapping[str, InputField]
 ) -> Header | None:
-    """Judge the words around a known name."""
+    """How well a header fits, given a field's name in it and the words `before` and `after`."""
     field = name.field
     rest = _without_repeats([*before, ";", *after], field)
     outside = [rest[index] for index in _outside_brackets(rest)]
@@ -191,14 +207,18 @@ def _match(
 
 
 def _may_follow_symbol(words: list[str]) -> bool:
-    """ "P per hour" is a production rate, but "P/D" and "P&L" are not."""
+    """Whether these words leave a letter a symbol: "P per hour" is a rate, but "P/D" is not."""
     if any(len(word) == 1 and word.isalpha() and word != "h" for word in words):
         return False
     return not words or "per" in words or not all(map(str.isalnum, words))
 
 
 def header_unit(unit: Unit, kind: Kind) -> Unit:
-    """As `unit_for_kind`, and refuse a number whose part in the unit is unclear."""
+    """A header's unit as its kind of figure takes it. Raises UnreadableError.
+
+    Besides what `unit_for_kind` does, a lone unknown plural is taken for the goods, and a stray
+    number other than a year is refused.
+    """
     if kind in (Kind.FLOW, Kind.AMOUNT) and not unit.goods:
         plurals = [word for word in unit.remarks if word.endswith("s")]
         if len(plurals) == len(unit.remarks) == 1:  # as in "Min lot (totes)"
@@ -220,7 +240,7 @@ def _unknown_words(unit: Unit, outside: list[str]) -> set[str]:
 
 
 def _loose_match(name: _Name, unknown_words: set[str]) -> Header | None:
-    """One of our names among other words, as in "Decay rate chilled"."""
+    """The match for a field's name among unknown words, as in "Decay rate chilled"."""
     singular = {word.removesuffix("s") for word in unknown_words} | unknown_words
     if name.fit is not Fit.EXACT or name.is_symbol or singular & set(_OTHER_THINGS.split()):
         return None
@@ -228,7 +248,7 @@ def _loose_match(name: _Name, unknown_words: set[str]) -> Header | None:
 
 
 def _without_repeats(words: list[str], field: InputField) -> list[str]:
-    """Drop what only repeats the name, such as the D of "Demand (D)"."""
+    """Drop the words that only repeat the field's name, such as the D of "Demand (D)"."""
     repeats = {*_symbols(field), *field.title.lower().split()[-1:], "i"} - {"week", "unit"}
     repeats |= {f"{word}s" for word in repeats if len(word) > 3}
     if field.kind.is_rate:
@@ -247,6 +267,7 @@ def _without_repeats(words: list[str], field: InputField) -> list[str]:
 
 
 def _misspelt(words: list[str], names: dict[str, _Name]) -> Header | None:
+    """A near miss for a name with a typing error, or one that runs into the next word."""
     ordinary = set(_ORDINARY.split())
     for typed, before, after in _splits(words):
         if typed in names or not _is_unit([*before, ";", *after]):
@@ -261,6 +282,7 @@ def _misspelt(words: list[str], names: dict[str, _Name]) -> Header | None:
 
 
 def _is_unit(words: list[str]) -> bool:
+    """Whether the words outside brackets are only a unit, or "rate", "cost" or "time"."""
     outside = [words[index] for index in _outside_brackets(words)]
     try:
         return not set(parse_unit(outside).remarks) - {"rate", "cost", "time"}

@@ -15,11 +15,13 @@ _PARTS = re.compile(
     r"(?P<digits>[.,]?\d(?:[\d.,']*\d| \d{3}(?!\d))*(?:[.,]\d*)?)(?P<power>[eE][-+]?\d+)?"
     r"(?P<after>.*)"
 )
+# What may stand before the digits: a sign and a currency, in either order.
 _BEFORE = re.compile(r"[-+]? ?(?:[A-Z]{0,2}[^\w\s]|[A-Z]{3}|(?:Rs|kr|Fr)\.?)? ?[-+]?")
 _LONGEST = 100
 
 
 def _grammar(mark: str, other: str) -> re.Pattern[str]:
+    """The digits of a number with this decimal mark, grouped in thousands or the Indian way."""
     thousands = rf"(?!0)\d{{1,3}}([{other} '])\d{{3}}(?:\1\d{{3}})*"
     lakhs = rf"(?!0)\d\d?(?:[{other}]\d\d)+[{other}]\d{{3}}"
     return re.compile(rf"(?:\d*|{thousands}|{lakhs})(?:[{mark}]\d*)?")
@@ -29,12 +31,18 @@ _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 
 
 class Number(NamedTuple):
+    """A number that was read from text."""
+
     value: float
     rest: str  # the signs and words around it, such as "$ per case"
 
 
 def parse_number(text: str, mark: str | None) -> Number:
-    """Read a figure with the decimal mark `mark`, or, given None, with the only one that fits."""
+    """Read a number from text, and split off its currency and unit. Raises UnreadableError.
+
+    `mark` is the decimal mark, "." or ",". With None, text is accepted only where both marks give
+    the same number or just one of them fits.
+    """
     text = tidy(text)
     bracketed = text.startswith("(") and text.endswith(")")
     parts = _PARTS.fullmatch(text[1:-1] if bracketed else text) if len(text) <= _LONGEST else None

@@ -30,17 +30,18 @@ _LAST_DAY = 2_958_465
 
 
 def tidy(text: str) -> str:
-    """With single plain spaces, plain dashes and apostrophes, and nothing invisible."""
+    """The text with single plain spaces, plain dashes and apostrophes, and nothing invisible."""
     return " ".join((text if text.isascii() else text.translate(_PLAIN_SIGNS)).split())
 
 
 def folded(text: str) -> str:
-    """The form in which two names are compared."""
+    """The form in which two names are compared: tidied, and in lower case."""
     text = tidy(text)
     return text.lower() if text.isascii() else unicodedata.normalize("NFC", text).casefold()
 
 
 def is_blank(value: Value) -> bool:
+    """Whether a cell is empty, or holds only spaces and invisible characters."""
     return value is None or (isinstance(value, str) and not tidy(value))
 
 
@@ -50,14 +51,14 @@ def is_nothing(value: Value) -> bool:
 
 
 def holds_figure(value: Value) -> bool:
-    """Whether a cell was meant as a figure, though it may not be a sound one."""
+    """Whether a cell was meant as a figure, though it may be unreadable or an error value."""
     if isinstance(value, str):
         return bool(_FIGURE_START.match(value) or ERROR_TEXT.fullmatch(value))
     return value is not None and not isinstance(value, bool)
 
 
 def label(value: Value) -> str:
-    """A cell as a name: what the planner sees in it."""
+    """A cell's value as the planner sees it: 7 in the format 000 gives "007", and a blank ""."""
     if isinstance(value, str):
         return (
             value.strip() if value.isascii() else value.replace("\xa0", " ").strip(_EDGES).strip()
@@ -80,12 +81,13 @@ def label(value: Value) -> str:
 
 
 def shortened(text: str, most: int = 60) -> str:
+    """Tidied text, cut to `most` characters with an ellipsis."""
     text = tidy(text)
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def quoted(value: Value) -> str:
-    """A cell's content within a message."""
+    """A cell's value for a message: text in quotation marks, and a number as it is shown."""
     return f'"{shortened(value)}"' if isinstance(value, str) else label(value)
 
 
@@ -95,16 +97,20 @@ def is_marked_as_note(text: str) -> bool:
 
 
 def is_wordy(text: str) -> bool:
+    """Whether text has three or more real words, as a remark does and a product code does not."""
     return len(re.findall(r"[^\W\d]{3,}", text)) >= 3
 
 
 def is_typo(typed: str, meant: str) -> bool:
-    """Whether `typed` is `meant` with a slip of the keys, or two slips in a long word."""
+    """Whether `typed` is `meant` with one typing error, or two in a word of nine letters or more.
+
+    Words under four letters have too many true neighbours to be judged.
+    """
     allowed = 2 if len(meant) >= 9 else 1 if len(meant) >= 4 else 0
     if typed == meant or abs(len(typed) - len(meant)) > allowed:
         return False
     if len(meant) == len(typed) == 4 and sorted(typed) != sorted(meant):
-        return False  # "link" and "lime" are not slips for "line"
+        return False  # "link" and "lime" are not typos for "line"
     return _within_edits(typed, meant, allowed)
 
 
@@ -117,13 +123,16 @@ def nearest(typed: str, names: Iterable[str]) -> str | None:
     return by_folded[matches[0]] if matches else None
 
 
-def _within_edits(one: str, other: str, slips: int) -> bool:
-    """A slip adds, drops or changes a letter, or swaps two neighbours."""
+def _within_edits(one: str, other: str, edits: int) -> bool:
+    """Whether the Damerau-Levenshtein distance of two words is at most `edits`.
+
+    An edit adds, drops or changes a letter, or swaps two neighbours.
+    """
     while one and other and one[0] == other[0]:
         one, other = one[1:], other[1:]
-    if not (one and other and slips):
-        return len(one) + len(other) <= slips
+    if not (one and other and edits):
+        return len(one) + len(other) <= edits
     rests = [(one[1:], other), (one, other[1:]), (one[1:], other[1:])]
     if one[:2] == other[1::-1]:
         rests.append((one[2:], other[2:]))
-    return any(_within_edits(*rest, slips - 1) for rest in rests)
+    return any(_within_edits(*rest, edits - 1) for rest in rests)

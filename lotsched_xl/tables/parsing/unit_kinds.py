@@ -1,4 +1,4 @@
-"""The kinds of figure, and the units that suit each."""
+"""Which units suit each kind of figure, and how a unit is said in words."""
 
 from lotsched_xl.phrases import readable
 from lotsched_xl.problem.declarations import Kind
@@ -41,7 +41,7 @@ def unit_for_kind(unit: Unit, kind: Kind) -> Unit:
 
 
 def _as_share(unit: Unit) -> Unit:
-    """Drop the goods of "% of unit cost" or "units per unit", which cancel."""
+    """Drop the goods from "% of unit cost" or "units per unit", since a share has none."""
     if unit.percent and unit.per_goods in ("", ANY_GOODS):
         return unit._replace(goods="", per_goods="")
     if unit.goods and unit.goods == unit.per_goods:
@@ -50,13 +50,14 @@ def _as_share(unit: Unit) -> Unit:
 
 
 def plural(goods: str) -> str:
+    """The plural of a unit of goods, such as "cases" or "boxes"."""
     if goods.endswith(("x", "ch")):
         return f"{goods}es"
     return "loaves" if goods == "loaf" else f"{goods}s"
 
 
 def in_words(unit: Unit, kind: Kind) -> str:
-    """Such as "thousands of cases per working hour"."""
+    """A unit as Results repeat it, such as "cases × 1,000 per working hour"."""
     if kind.is_duration:
         span = unit.duration
         return f"{span}s" if span and span.number == 1 else str(span or "")

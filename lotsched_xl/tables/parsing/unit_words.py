@@ -1,4 +1,4 @@
-"""The words that units are written in."""
+"""The words that units are written in, and the splitting of text into them."""
 
 import re
 import unicodedata
@@ -27,15 +27,20 @@ TIMES = _spellings(
         "year": "y yr yrs annum jahr jahre année año años",
     }
 )
+# The units that may count either working time or calendar time.
 CLOCK_TIMES = ("second", "minute", "hour")
+# Spans of no known length, which are refused.
 VAGUE_TIMES = _spellings({"shift": "", "period": "", "season": "", "night": "", "weekday": ""})
+# Words that mark the unit after them as working time, as in "machine hours".
 WORKING = {"working", "work", "business", "operating", "production", "machine", "line", "running"}
+# What a cost or a time may be "per" without that changing it, as in "$ per setup".
 RUNS = _spellings(
     {"setup": "", "changeover": "change", "run": "", "batch": "batches", "lot": "", "order": ""}
     | {"cycle": ""}
 )
 
 ANY_GOODS = "unit"
+# Goods that each hold an unknown number of units.
 PACKS = _spellings(
     {"case": "cs", "pallet": "plt plts pal", "box": "boxes", "carton": "ctn ctns", "crate": ""}
     | {"tray": "", "pack": "pk", "dozen": "doz", "drum": "", "truck": "", "batch": "batches"}
@@ -88,6 +93,7 @@ _FILLERS = (
 FILLERS = frozenset(_FILLERS.split())
 
 _PERIODS = "hour|day|week|month|quarter|year"
+# Patterns that are rewritten, in this order, before the text is split into words.
 _PHRASES = [
     (re.compile(pattern), meaning)
     for pattern, meaning in {

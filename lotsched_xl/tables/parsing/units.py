@@ -8,9 +8,11 @@ from lotsched_xl.tables.parsing import unit_words as known
 from lotsched_xl.tables.parsing.findings import UnreadableError
 from lotsched_xl.tables.parsing.text import is_typo
 
+# Words of units that are long enough for a misspelling to be recognised.
 _LONG_WORDS = [word for word in (*known.TIMES, *known.MULTIPLES) if len(word) >= 4] + [
     "daily", "weekly", "monthly", "yearly", "hourly", "annual",
 ]  # fmt: skip
+# Ordinary words that are one letter away from those.
 _NOT_TYPOS = {"minus", "near", "our", "your", "early", "manual", "tags", "fence", "sent"}
 
 
@@ -43,7 +45,11 @@ class Unit(NamedTuple):
 
 
 def parse_unit(words: Sequence[str], *, m_is_minutes: bool = False) -> Unit:
-    """Raises UnreadableError where words that matter cannot be understood."""
+    """The unit that some `words_of` spell. Words that are no part of one become its remarks.
+
+    Raises UnreadableError where a word seems meant as a unit but cannot be understood. A lone "m"
+    is minutes if `m_is_minutes`, millions beside a currency, and otherwise refused.
+    """
     unit = Unit()
     for position, phrase in _phrases(words):
         phrase = [_meaning_of_m(words, m_is_minutes) if word == "m" else word for word in phrase]
@@ -52,7 +58,10 @@ def parse_unit(words: Sequence[str], *, m_is_minutes: bool = False) -> Unit:
 
 
 def _phrases(words: Sequence[str]) -> list[tuple[str, list[str]]]:
-    """Cut at each "per" and bracket, and say where each piece stands in a fraction."""
+    """Split the words at each "per" and bracket.
+
+    Each piece is marked "above" a fraction's bar, "below" it, or "alone".
+    """
     phrases: list[tuple[str, list[str]]] = [("alone", [])]
     for word in words:
         position, phrase = phrases[-1]
@@ -77,7 +86,7 @@ def _meaning_of_m(words: Sequence[str], m_is_minutes: bool) -> str:
 
 
 def _with(unit: Unit, phrase: list[str], position: str) -> Unit:
-    """Add the words that stand before any "per"."""
+    """The unit, extended by the words that stand before any "per"."""
     span, phrase = _take_span(phrase)
     if span:
         unit = _set(unit, "duration", span)
@@ -104,7 +113,7 @@ def _with(unit: Unit, phrase: list[str], position: str) -> Unit:
 
 
 def _with_divisor(unit: Unit, phrase: list[str]) -> Unit:
-    """Add what follows a "per"."""
+    """The unit, extended by the words that follow a "per"."""
     span, rest = _take_span(phrase)
     if span:
         unit = _set(unit, "period", span)
@@ -153,7 +162,7 @@ def _take_span(phrase: list[str]) -> tuple[Span | None, list[str]]:
 
 
 def _count(word: str) -> float | None:
-    """A number within a unit, but not one that looks like a year."""
+    """The number that a word of a unit spells, as in "per 100 kg". 2000 is taken for a year."""
     if re.fullmatch(r"(?:[1-9]\d{0,2})?(?:[.,' ]?000){1,3}", word) and word != "2000":
         return float(re.sub(r"\D", "", word if word[0] != "0" else f"1{word}"))
     if re.fullmatch(r"\d{1,3}(?:[.,]\d\d?)?", word):

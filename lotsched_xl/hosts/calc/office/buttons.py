@@ -25,7 +25,7 @@ from .window import CancelledError, Waiting, choose_template, command, set_views
 if TYPE_CHECKING:
     from lotsched_xl.hosts.notices import Notice
 
-_SECONDS_BETWEEN_BREATHS = 0.05
+_SECONDS_BETWEEN_EVENTS = 0.05
 _DOCTOR = '"lotsched addin doctor" checks the installation.'
 
 
@@ -34,21 +34,24 @@ class RefusedError(Exception):
 
 
 class Buttons(unohelper.Base, XInitialization, XDispatchProvider, XNotifyingDispatch):
-    """A script that dispatches one of these gets the message, if any, as the result."""
+    """The handler of our commands. A script that dispatches one gets its message as the result."""
 
     def __init__(self, _context: Uno) -> None:
         self._frame: Uno = None
 
     def initialize(self, arguments: Sequence[Uno]) -> None:
+        """LibreOffice passes the window's frame here."""
         self._frame = arguments[0]
 
     def queryDispatch(self, url: Uno, _target: str, _flags: int) -> Buttons | None:
+        """This handler, if the command is one of ours."""
         return self if _parts(url)[0] in BUILT["actions"] else None
 
     def queryDispatches(self, requests: Sequence[Uno]) -> tuple[Buttons | None, ...]:
         return tuple(self.queryDispatch(each.FeatureURL, "", 0) for each in requests)
 
     def addStatusListener(self, listener: Uno, url: Uno) -> None:
+        """Tell a menu item or a button that it is enabled, as it always is."""
         listener.statusChanged(struct("frame.FeatureStateEvent", FeatureURL=url, IsEnabled=True))
 
     def removeStatusListener(self, _listener: Uno, _url: Uno) -> None:
@@ -58,6 +61,7 @@ class Buttons(unohelper.Base, XInitialization, XDispatchProvider, XNotifyingDisp
         self.dispatchWithNotification(url, arguments, None)
 
     def dispatchWithNotification(self, url: Uno, _arguments: Sequence[Uno], listener: Uno) -> None:
+        """Run a command, show its message, and report the result to any listener."""
         notice = press(self._frame, *_parts(url))
         if notice is not None:
             show(self._frame, notice)
@@ -125,8 +129,8 @@ def _ask(document: Uno, action: str, template: str, waiting: Waiting) -> Any:
     with contextlib.closing(Worker()) as worker:
         worker.send(request)
         while True:
-            waiting.breathe()
-            message = worker.receive(_SECONDS_BETWEEN_BREATHS)
+            waiting.handle_events()
+            message = worker.receive(_SECONDS_BETWEEN_EVENTS)
             if hasattr(message, "read"):
                 waiting.tell(f"Reading {message.read}", 0)
                 worker.send(read_sheet(document, sheets.getByName(message.read)))

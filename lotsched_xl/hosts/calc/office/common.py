@@ -15,25 +15,32 @@ PUSH = 0  # the operation code of a constant in a formula
 
 
 def service(name: str) -> Uno:
+    """A new instance of a UNO service, named without its "com.sun.star."."""
     context = uno.getComponentContext()
     return context.ServiceManager.createInstanceWithContext(f"com.sun.star.{name}", context)
 
 
 def struct(name: str, *values: object, **fields: object) -> Uno:
+    """A new UNO struct, named likewise."""
     return uno.createUnoStruct(f"com.sun.star.{name}", *values, **fields)
 
 
 def options(**values: object) -> tuple[Uno, ...]:
+    """Keyword arguments as the PropertyValue sequence that UNO calls take."""
     return tuple(struct("beans.PropertyValue", Name=k, Value=v) for k, v in values.items())
 
 
 def set_properties(target: Uno, **values: object) -> None:
-    """Unlike setPropertyValue, this converts types. A chart with a wrong one cannot be saved."""
+    """Set properties as attributes, which converts their types as setPropertyValue does not.
+
+    A chart with a property of the wrong type cannot be saved.
+    """
     for name, value in values.items():
         setattr(target, name, value)
 
 
 def is_spreadsheet(document: Uno) -> bool:
+    """Whether a document is Calc's."""
     name = "com.sun.star.sheet.SpreadsheetDocument"
     return hasattr(document, "supportsService") and bool(document.supportsService(name))
 
@@ -44,4 +51,5 @@ def cells_at(sheet: Uno, top: int, left: int, bottom: int, right: int) -> Uno:
 
 
 def corners(address: Uno) -> tuple[int, int, int, int]:
+    """A range's first row, first column, last row and last column, from 0."""
     return address.StartRow, address.StartColumn, address.EndRow, address.EndColumn

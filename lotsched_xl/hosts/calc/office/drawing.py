@@ -24,7 +24,10 @@ _HEIGHTS = {"top": 1, "center": 2, "bottom": 3}
 
 
 def draw_sheets(document: Uno, pages: Sequence[Sheet], tell: Callable[[str, float], None]) -> None:
-    """All are cleared first, so that a failure never leaves old figures among new ones."""
+    """Write the result sheets, reporting progress to `tell`.
+
+    All are cleared first, so that a failure never leaves old figures among new ones.
+    """
     sheets = document.getSheets()
     for page in pages:
         if not sheets.hasByName(page.title):
@@ -43,6 +46,7 @@ def draw_sheets(document: Uno, pages: Sequence[Sheet], tell: Callable[[str, floa
 
 
 def define_names(document: Uno, references: dict[str, str]) -> None:
+    """Add or update the document's named ranges."""
     names, origin = document.NamedRanges, struct("table.CellAddress")
     for name, reference in references.items():
         if not names.hasByName(name):

@@ -16,7 +16,7 @@ from . import routes
 from .common import BUILT, Uno
 from .link import LastingWorker, WorkerError
 from .reading import ERROR_NUMBERS, error_code, format_codes, read_range
-from .tokens import Place
+from .tokens import Slot
 
 Rows = Tuple[Tuple[Any, ...], ...]
 
@@ -35,6 +35,7 @@ class _UnseenFormatError(Exception):
 
 
 def make_formulas(_context: Uno) -> Uno:
+    """The UNO object that has a method for each formula, and `evaluate` for Basic to call."""
     methods = {name: functools.partialmethod(_as_add_in, name) for name in BUILT["formulas"]}
     bases = unohelper.Base, uno.getClass(BUILT["interface"])
     return type("Formulas", bases, {**methods, "evaluate": _as_basic})()
@@ -70,7 +71,7 @@ def _from_basic(name: str, arguments: list[Any]) -> list[Any]:
     document = next(map(_document_of, filter(_is_range, arguments)), None)
     optional = BUILT["formulas"][name]["optional"]
     for position, value in enumerate(arguments[: len(optional)]):
-        place = Place(name, position, len(arguments))
+        place = Slot(name, position, len(arguments))
         if optional[position] and value == 0 and routes.is_left_empty(document, place):
             arguments[position] = None
     return [_given(document, each) for each in arguments]

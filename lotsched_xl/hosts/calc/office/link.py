@@ -26,7 +26,7 @@ class WorkerError(Exception):
 
 
 class Worker:
-    """It ends by itself when its input closes, so it cannot outlive LibreOffice."""
+    """A running worker. It ends when its input closes, so it cannot outlive LibreOffice."""
 
     def __init__(self) -> None:
         python = Path(BUILT["python"])
@@ -51,6 +51,7 @@ class Worker:
         threading.Thread(target=self._listen, daemon=True).start()
 
     def send(self, message: object) -> None:
+        """Send a message as one line of JSON."""
         # If the worker has died, `receive` says why.
         with contextlib.suppress(OSError):
             self._input.write(json.dumps(message).encode("ascii") + b"\n")
@@ -70,6 +71,7 @@ class Worker:
         return json.loads(line, object_hook=lambda fields: SimpleNamespace(**fields))
 
     def close(self) -> None:
+        """End the process, and wait for it."""
         with contextlib.suppress(OSError):
             self._input.close()
         self._process.kill()
@@ -100,6 +102,7 @@ class LastingWorker:
         self._turn = threading.Lock()
 
     def ask(self, question: object) -> Any:
+        """Send a question and wait for its answer, trying a new worker if the old one has died."""
         with self._turn:
             if self._worker is not None:
                 with contextlib.suppress(WorkerError):

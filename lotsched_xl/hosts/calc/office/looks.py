@@ -15,6 +15,7 @@ ENGLISH = struct("lang.Locale", "en", "US", "")
 
 
 def font(size: float, colour: str, bold: bool = False) -> dict[str, object]:
+    """The character properties for a size in points and a colour as "RRGGBB"."""
     return {
         "CharFontName": BUILT["font"],
         "CharHeight": float(size),
@@ -29,6 +30,7 @@ def format_key(document: Uno, code: str) -> int:
 
 
 def converted_key(formats: Uno, code: str, source: Uno, target: Uno) -> int:
+    """The key, among `formats`, of a format code translated from one locale to another."""
     try:
         return int(formats.addNewConverted(code, source, target))
     except RuntimeException:

@@ -28,7 +28,10 @@ _TRUE_OR_FALSE = "BOOLEAN"
 
 
 def read_range(document: Uno, cells: Uno) -> dict[str, Any]:
-    """Rows past the last that the sheet uses are left out, so that whole columns are quick."""
+    """The fields of `Cells` for a range.
+
+    Rows past the last that the sheet uses are left out, so that whole columns are quick.
+    """
     sheet = cells.getSpreadsheet()
     top, left, bottom, right = corners(cells.getRangeAddress())
     last_row = _used_corners(sheet)[2]
@@ -36,6 +39,7 @@ def read_range(document: Uno, cells: Uno) -> dict[str, Any]:
 
 
 def read_sheet(document: Uno, sheet: Uno) -> dict[str, Any]:
+    """The fields of `Cells` for all that a sheet uses."""
     return {**_read(document, sheet, _used_corners(sheet)), "hidden": not sheet.IsVisible}
 
 

@@ -30,7 +30,7 @@ from . import trial
 from .common import BUILT, PUSH, Uno, is_spreadsheet, service
 from .editing import quietly
 from .reading import formulas_matching
-from .tokens import Grammar, Place
+from .tokens import Grammar, Slot
 
 _MODULE = BUILT["module"]
 _SAVING = ("OnSave", "OnSaveAs", "OnCopyTo")
@@ -63,6 +63,7 @@ class Startup(unohelper.Base, XJob, XDocumentEventListener):
         self._context = context
 
     def execute(self, _arguments: object) -> None:
+        """LibreOffice calls this as it starts: add the Basic functions, and listen for events."""
         _library_without_ours().insertByName(_MODULE, BUILT["basic"])
         events = "/singletons/com.sun.star.frame.theGlobalEventBroadcaster"
         self._context.getByName(events).addDocumentEventListener(self)
@@ -70,6 +71,7 @@ class Startup(unohelper.Base, XJob, XDocumentEventListener):
 
     @_faults_logged()
     def documentEventOccured(self, event: Uno) -> None:
+        """Hand formulas to Basic on loading and saving, and remove the functions on closing."""
         name, document = event.EventName, event.Source
         if name == "OnCloseApp":
             _library_without_ours()
@@ -90,7 +92,7 @@ def hand_to_basic_soon(document: Uno) -> None:
         service("awt.AsyncCallback").addCallback(_Later(), document)
 
 
-def is_left_empty(document: Uno, place: Place) -> bool:
+def is_left_empty(document: Uno, place: Slot) -> bool:
     """Whether a 0 that Basic was given stands for an empty place, as far as the formulas show."""
     if document is None:  # no argument is a range
         return place.position < place.argument_count - 1
@@ -163,7 +165,7 @@ def _fill_doubtful_places(
     return changed | {number for number in free if zeros[number] & filled}
 
 
-def _matters(place: Place) -> bool:
+def _matters(place: Slot) -> bool:
     """In the place of a table, a 0 has no meaning of its own to lose."""
     return place.position in BUILT["formulas"][place.formula]["optional_values"]
 

@@ -14,8 +14,8 @@ _WHITESPACE = 15  # the offset of line breaks and tabs, which came with LibreOff
 _REFERENCES = ("com.sun.star.sheet.SingleReference", "com.sun.star.sheet.ComplexReference")
 
 
-class Place(NamedTuple):
-    """All that a Basic function knows of where an argument stands."""
+class Slot(NamedTuple):
+    """An argument's position in a call, which is all that a Basic function knows of its caller."""
 
     formula: str
     position: int
@@ -35,7 +35,7 @@ class Grammar:
         self._add_in = mapper.OpCodeExternal
 
     def can_be_set(self, tokens: Sequence[Uno]) -> bool:
-        """Items[Demand], or a constant such as #N/A, would not survive being set as tokens."""
+        """Whether a formula survives being set as tokens. Items[Demand] and #N/A do not."""
         return not any(
             x.OpCode == self._table or (x.OpCode == PUSH and x.Data is None) for x in tokens
         )
@@ -48,13 +48,14 @@ class Grammar:
             token.OpCode, token.Data = self._macro, token.Data[len(prefix) :]
         return bool(ours)
 
-    def empty_places(self, tokens: Sequence[Uno]) -> Iterator[tuple[Place, Uno]]:
-        """Each with the token that marks it."""
+    def empty_places(self, tokens: Sequence[Uno]) -> Iterator[tuple[Slot, Uno]]:
+        """Each argument of our calls that was left empty, with the token that marks it."""
         for place, argument in self._arguments(tokens):
             if [token.OpCode for token in argument] == [self._missing]:
                 yield place, argument[0]
 
-    def possible_zeros(self, tokens: Sequence[Uno]) -> Iterator[Place]:
+    def possible_zeros(self, tokens: Sequence[Uno]) -> Iterator[Slot]:
+        """Each argument of our calls that could reach Basic as a true 0."""
         for place, argument in self._arguments(tokens):
             if len(argument) != 1 or not self._is_never_zero(argument[0]):
                 yield place
@@ -67,14 +68,14 @@ class Grammar:
             return token.Data != 0
         return getattr(token.Data, "typeName", "") in _REFERENCES
 
-    def _arguments(self, tokens: Sequence[Uno]) -> Iterator[tuple[Place, list[Uno]]]:
+    def _arguments(self, tokens: Sequence[Uno]) -> Iterator[tuple[Slot, list[Uno]]]:
         """The tokens of each argument of each call to one of our Basic functions."""
         tokens = [token for token in tokens if token.OpCode not in self._blanks]
         for start, token in enumerate(tokens):
             if token.OpCode == self._macro and token.Data.upper() in BUILT["formulas"]:
                 arguments = self._split(tokens[start + 2 :])
                 for position, argument in enumerate(arguments):
-                    yield Place(token.Data.upper(), position, len(arguments)), argument
+                    yield Slot(token.Data.upper(), position, len(arguments)), argument
 
     def _split(self, tokens: Sequence[Uno]) -> list[list[Uno]]:
         """From just after a bracket that opens, to the one that closes it."""

@@ -54,12 +54,13 @@ class Waiting(unohelper.Base, XActionListener):
             self._dialog.dispose()
 
     def tell(self, text: str, share: float) -> None:
+        """Show what is being done, and how far it has come, from 0 to 1."""
         self._state = text, share
         self._bar.setText(text)
         self._bar.setValue(round(100 * share))
         self._update_dialog()
 
-    def breathe(self) -> None:
+    def handle_events(self) -> None:
         """Let LibreOffice draw its windows and notice a click on Cancel."""
         is_long = time.monotonic() - self._started > _SECONDS_BEFORE_DIALOG
         if is_long and self._dialog is None and self._window.isVisible():
@@ -70,10 +71,12 @@ class Waiting(unohelper.Base, XActionListener):
             raise CancelledError
 
     def forbid_cancelling(self) -> None:
+        """Disable Cancel, once the document is about to be changed."""
         if self._dialog is not None:
             self._dialog.getControl("cancel").setEnable(False)
 
     def actionPerformed(self, _event: object) -> None:
+        """LibreOffice calls this when Cancel is pressed."""
         self._is_cancelled = True
 
     def disposing(self, _event: object) -> None:
@@ -126,6 +129,7 @@ def choose_template() -> str:
 
 
 def show(frame: Uno, notice: Notice) -> None:
+    """Select the notice's cell, if it has one, and show its text in a message box."""
     if notice.sheet is not None:
         controller = frame.getController()
         sheet = controller.getModel().getSheets().getByName(notice.sheet)
@@ -150,11 +154,11 @@ def set_views(frame: Uno, pages: Sequence[Sheet]) -> None:
             controller.freezeAtPosition(0, 0)
             controller.setFirstVisibleRow(0)
             controller.freezeAtPosition(0, page.frozen_rows)
-            if _State(frame, "ToggleSheetGrid").value:
+            if _MenuState(frame, "ToggleSheetGrid").value:
                 command(frame, "ToggleSheetGrid")
 
 
-class _State(unohelper.Base, XStatusListener):
+class _MenuState(unohelper.Base, XStatusListener):
     """Whether one of Calc's menu items is ticked, which it tells only to a listener."""
 
     def __init__(self, frame: Uno, name: str) -> None:

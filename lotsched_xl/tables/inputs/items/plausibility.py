@@ -1,4 +1,4 @@
-"""Warnings where sound figures still suggest a slip."""
+"""Plausibility warnings: figures that are allowed, but suggest a typing error or a wrong unit."""
 
 from collections.abc import Iterator
 
@@ -21,16 +21,26 @@ from lotsched_xl.tables.parsing.text import is_blank, label, quoted
 from lotsched_xl.tables.parsing.unit_words import words_of
 from lotsched_xl.tables.parsing.units import parse_unit
 
-_NEARBY_ROWS = 30
-_FAST_DECAY = 0.07  # per day
-_MUCH_SPOILAGE = 0.3
+_NEARBY_ROWS = 30  # how far from the table a title or a stray setting is looked for: about a screen
+_FAST_DECAY = 0.07  # per day: half of the stock is gone in ten days
+_MUCH_SPOILAGE = 0.3  # the share of a lot; a plant that lost this much would know of it
+_NOTABLE_SPOILAGE = 0.1  # worth a mention in a warning that is given anyway
+# A year's holding cost as a multiple of the unit cost, which is usually 0.1 to 0.4. A rate of 20
+# typed for 20% gives 20, and a yearly cost read as monthly or weekly gives 12 or 52 times too much.
+_DEAR_HOLDING_COST, _DEAR_HOLDING_RATE, _CHEAP_HOLDING_RATE = 5, 3, 0.01
+# Beyond these, the unit is more likely wrong than the figure right.
+_LONG_SETUP_DAYS, _SHORT_LIFE_DAYS, _MUCH_SCRAP = 14, 1 / 24, 0.5
+# A missing % sign makes a figure 100 times too small, which is well past this.
+_FAR_SMALLER = 20
+_LONG_CLOCK_MINUTES = 600  # 10:00 under a header in minutes more likely means ten minutes
 
 
 def plausibility_warnings(typed: TypedTable, items: Items, time_unit: str) -> Iterator[str]:
-    yield from _decay_slips(typed, items, time_unit)
-    yield from _size_slips(typed, items, DAYS_IN[time_unit])
-    yield from _percent_slips(typed)
-    yield from _header_slips(typed)
+    """Each warning about a table that has no faults. `items` are in `time_unit`."""
+    yield from _decay_warnings(typed, items, time_unit)
+    yield from _size_warnings(typed, items, DAYS_IN[time_unit])
+    yield from _percent_warnings(typed)
+    yield from _header_warnings(typed)
     yield from _text_around(typed)
     lines = typed.labels.get(fields.LINE, [])
     if len(lines) > 3 and lines == [str(number) for number in range(1, len(lines) + 1)]:
@@ -41,7 +51,7 @@ def plausibility_warnings(typed: TypedTable, items: Items, time_unit: str) -> It
 
 
 def _first(typed: TypedTable, field: InputField, mask: NDArray[np.bool_]) -> tuple[int, str] | None:
-    """The first item that a slip touches, with a sentence's opening that names it."""
+    """The first item in `mask`, and the opening of a warning that quotes its cell for a field."""
     rows = np.flatnonzero(mask)
     if field not in typed.sources or not len(rows):
         return None
@@ -51,7 +61,8 @@ def _first(typed: TypedTable, field: InputField, mask: NDArray[np.bool_]) -> tup
     return item, f"{typed.place(field, item)}{others}: a {field.title.lower()} of {cell}"
 
 
-def _decay_slips(typed: TypedTable, items: Items, time_unit: str) -> Iterator[str]:
+def _decay_warnings(typed: TypedTable, items: Items, time_unit: str) -> Iterator[str]:
+    """Warn of a decay rate that looks like 2 typed for 2%, or that spoils much of a lot."""
     if fields.DECAY_RATE not in typed.figures or not items.decay_rate.any():
         return
     figures = typed.figures[fields.DECAY_RATE]
@@ -66,7 +77,7 @@ def _decay_slips(typed: TypedTable, items: Items, time_unit: str) -> Iterator[st
         item, opening = found
         period = figures.units[figures.codes[item]].period or time_unit
         effect = f", so about {spoiled[item]:.0%} of each lot would spoil" * int(
-            spoiled[item] > 0.1
+            spoiled[item] > _NOTABLE_SPOILAGE
         )
         advice = f"If you meant {readable(rates[item])}%, type the % sign."
         yield (
@@ -76,7 +87,10 @@ def _decay_slips(typed: TypedTable, items: Items, time_unit: str) -> Iterator[st
 
 
 def _spoiled_share(items: Items) -> NDArray[np.float64]:
-    """At the textbook cycle, which is close enough for a warning."""
+    """The share of each item's lot that would spoil at the textbook (EPQ) common cycle.
+
+    That is close enough to T* for a warning, and needs no search.
+    """
     lots, shares = Lots.of(items), np.zeros(len(items))
     with np.errstate(all="ignore"):
         weight = (lots.carrying_cost * lots.demand * lots.spare).sum()
@@ -86,29 +100,38 @@ def _spoiled_share(items: Items) -> NDArray[np.float64]:
     return shares
 
 
-def _size_slips(typed: TypedTable, items: Items, days: float) -> Iterator[str]:
+def _size_warnings(typed: TypedTable, items: Items, days: float) -> Iterator[str]:
+    """Warn of figures far outside the usual range. `days` is the length of the time unit."""
     priced = items.unit_cost > 0
-    yearly_share = items.holding_cost * 365 / days / np.where(priced, items.unit_cost, np.nan)
-    by_rate = np.zeros(len(items), dtype=bool)
-    if fields.HOLDING_RATE in typed.figures:
-        by_rate = typed.figures[fields.HOLDING_RATE].values > 0
+    share = items.holding_cost * 365 / days / np.where(priced, items.unit_cost, np.nan)
+    by_rate = typed.with_defaults(fields.HOLDING_RATE) > 0
+    setup, life = items.setup_time * days, items.shelf_life * days
     dear, check = "makes a year's storage cost many times the item itself.", "Check its unit."
-    slips = [
-        (fields.HOLDING_COST, ~by_rate & (yearly_share > 5), f"{dear} {check}"),
-        (fields.HOLDING_RATE, by_rate & (yearly_share > 3), f"{dear} For 20 in 100, type 20%."),
-        (fields.HOLDING_RATE, by_rate & (yearly_share < 0.01), f"is under 1% a year. {check}"),
-        (fields.HOLDING_RATE, by_rate & ~priced, "costs nothing, since the unit cost is 0."),
-        (fields.SETUP_TIME, items.setup_time * days > 14, f"takes over two weeks. {check}"),
-        (fields.SHELF_LIFE, items.shelf_life * days < 1 / 24, f"is under an hour. {check}"),
-        (fields.SCRAP_RATE, items.scrap_rate >= 0.5, "rejects half or more. Check the figure."),
+    cost, rate = fields.HOLDING_COST, fields.HOLDING_RATE
+    checks = [
+        (cost, ~by_rate & (share > _DEAR_HOLDING_COST), f"{dear} {check}"),
+        (rate, by_rate & (share > _DEAR_HOLDING_RATE), f"{dear} For 20 in 100, type 20%."),
+        (rate, by_rate & (share < _CHEAP_HOLDING_RATE), f"is under 1% a year. {check}"),
+        (rate, by_rate & ~priced, "costs nothing, since the unit cost is 0."),
+        (fields.SETUP_TIME, setup > _LONG_SETUP_DAYS, f"takes over two weeks. {check}"),
+        (fields.SHELF_LIFE, life < _SHORT_LIFE_DAYS, f"is under an hour. {check}"),
+        (
+            fields.SCRAP_RATE,
+            items.scrap_rate >= _MUCH_SCRAP,
+            "rejects half or more. Check the figure.",
+        ),
     ]
-    for field, mask, text in slips:
+    for field, mask, text in checks:
         if found := _first(typed, field, mask & (items.demand > 0)):
             yield f"{found[1]} {text}"
 
 
-def _percent_slips(typed: TypedTable) -> Iterator[str]:
-    """Under a header in %, 0.02 is 0.02%, which is suspect beside cells that show 2%."""
+def _percent_warnings(typed: TypedTable) -> Iterator[str]:
+    """Warn where 0.02 under a header in % was read as 0.02%, but probably means 2%.
+
+    The signs are far larger figures with a % sign in the same column, or scrap rates all under
+    0.1%.
+    """
     for field, figures in typed.figures.items():
         if not typed.sources[field].unit.percent:
             continue
@@ -116,7 +139,7 @@ def _percent_slips(typed: TypedTable) -> Iterator[str]:
         signed = np.array([type(c) is Percent or (type(c) is str and "%" in c) for c in cells])
         small = ~signed & (figures.values > 0) & (figures.values < 0.01)
         if signed.any():
-            small &= figures.values < np.nanmax(figures.values[signed], initial=0) / 20
+            small &= figures.values < np.nanmax(figures.values[signed], initial=0) / _FAR_SMALLER
         elif field is not fields.SCRAP_RATE or np.nanmax(figures.values, initial=0) > 0.001:
             continue
         if found := _first(typed, field, small):
@@ -127,7 +150,8 @@ def _percent_slips(typed: TypedTable) -> Iterator[str]:
             )
 
 
-def _header_slips(typed: TypedTable) -> Iterator[str]:
+def _header_warnings(typed: TypedTable) -> Iterator[str]:
+    """Warn of what a header says, or seems to say, that was not applied to its column."""
     for field, source in typed.sources.items():
         unit = source.unit
         unknown = [word for word in unit.remarks if word.isalpha()]
@@ -148,28 +172,28 @@ def _header_slips(typed: TypedTable) -> Iterator[str]:
         if field.kind is Kind.LINE_TIME and in_minutes:
             figures = typed.figures[field]
             clocks = np.array([bool(each.clock) for each in figures.units])[figures.codes]
-            if found := _first(typed, field, clocks & (figures.values >= 600)):
+            if found := _first(typed, field, clocks & (figures.values >= _LONG_CLOCK_MINUTES)):
                 yield f"{found[1]} was read as hours and minutes. For minutes, type a plain number."
 
 
 def _unit_to_the_left(typed: TypedTable, field: InputField) -> str:
-    """A heading such as "000s" over an earlier column, which was perhaps merged over this one."""
+    """A heading such as "000s" over an earlier column that may be meant for this one too, or ""."""
     table, source = typed.table, typed.sources[field]
     if table.grid.merged or table.start - table.top < 2 or source.unit.multiple:
         return ""
     top_row = table.grid.rows[table.top][: source.position + 1]
     for column in grids.filled(top_row)[-1:]:
         header = next((c.header for c in table.columns if c.position == column), None)
-        is_akin = header and ("currency" in header.field.kind.parts) == (
+        is_same_sort = header and ("currency" in header.field.kind.parts) == (
             "currency" in field.kind.parts
         )
-        if column < source.position and header and header.unit.multiple and is_akin:
+        if column < source.position and header and header.unit.multiple and is_same_sort:
             return label(top_row[column]) if "multiple" in field.kind.parts else ""
     return ""
 
 
 def _text_around(typed: TypedTable) -> Iterator[str]:
-    """A title that names another unit, or a setting or a grid that stands where none is read."""
+    """Warn of nearby text that was not read: a setting, a changeover grid, or a title's unit."""
     table, grid = typed.table, typed.table.grid
     span, last = column_span(table, typed.sources), typed.rows[-1]
     rows = {
@@ -193,6 +217,7 @@ def _text_around(typed: TypedTable) -> Iterator[str]:
 
 
 def _contradicts_demand(typed: TypedTable, text: str) -> bool:
+    """Whether a title gives a multiple or a period that the demand was not read in."""
     header, read_as = typed.sources[fields.DEMAND].unit, typed.figures[fields.DEMAND].units[0]
     words = words_of(text[:200])
     if not header.multiple and {"000", "thousands", "millions"} & set(words):

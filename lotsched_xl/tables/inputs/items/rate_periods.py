@@ -20,14 +20,17 @@ _UNIT_WORDS = {"unit", "units", "uom", "per", "period", "basis", "frequency"}
 
 
 def choose_time_unit(typed: TypedTable, setting: str | None) -> str:
-    """The setting, else Demand's unit, else the year."""
+    """The unit of the results: the Time unit `setting`, else Demand's unit, else the year."""
     demand = typed.figures[fields.DEMAND]
     periods = [unit.period for unit, _ in demand.by_unit() if unit.period]
     return setting or (periods[0].unit if periods else _YEAR.unit)
 
 
 def complete_rates(typed: TypedTable, setting: Span | None) -> None:
-    """Give each rate with no unit the period that it must have, or refuse it."""
+    """Give each rate that has no unit of time Demand's, or refuse it where that is in doubt.
+
+    `setting` is the Time unit setting, which a Demand with no unit takes.
+    """
     rates = {field: column for field, column in typed.figures.items() if field.kind.is_rate}
     periods = {field: [unit.period for unit, _ in rates[field].by_unit()] for field in rates}
     stated = {
@@ -66,6 +69,7 @@ def _complete_demand(
     setting: Span | None,
     partly_stated: bool,
 ) -> bool:
+    """Give a Demand with no unit its period. False if the `stated` ones make that doubtful."""
     period = setting or _YEAR
     others = {span: field for span, field in stated.items() if span != period}
     if others and (setting is None or (partly_stated and fields.DEMAND in others.values())):
@@ -82,7 +86,10 @@ def _list(stated: Mapping[Span, InputField]) -> str:
 
 
 def refuse_unit_columns(table: Table, spare: list[TableColumn], findings: Findings) -> None:
-    """Ignoring a column that says "per week" of a bare Demand would make the demand yearly."""
+    """Refuse an unread column that gives a unit of time row by row, such as "Period".
+
+    Ignoring its "per week" would turn a Demand with no unit into a yearly one.
+    """
     for column in spare:
         words = set(words_of(column.text))
         if words & _UNIT_WORDS and words <= {*_UNIT_WORDS, "demand", "time", "rate", "of"}:

@@ -113,7 +113,11 @@ class ItemTable:
 
 
 def _with_index_as_item(columns: Sequence[TableColumn]) -> list[TableColumn]:
-    """In the paper's notation "i" numbers the items, and "I" is their holding cost."""
+    """Take a column headed "i" for the item's number, if another gives the holding cost.
+
+    In the paper's notation i numbers the items and I is their holding cost, and headers ignore
+    case.
+    """
     holding = [c for c in columns if c.header and c.header.field is fields.HOLDING_COST]
     as_item = Header(fields.ITEM, Fit.FALLBACK)
     return [c._replace(header=as_item) if c.text == "i" and holding[1:] else c for c in columns]
@@ -153,6 +157,7 @@ def _check_count(table: Table, count: int, findings: Findings) -> None:
 
 
 def _read_names(typed: TypedTable) -> None:
+    """Name each item, by its number if it has no name, and refuse a name that comes twice."""
     if fields.ITEM not in typed.cells:
         typed.names = [str(number) for number in range(1, len(typed.rows) + 1)]
         return

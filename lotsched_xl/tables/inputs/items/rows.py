@@ -22,11 +22,16 @@ from lotsched_xl.tables.parsing.text import (
 )
 from lotsched_xl.tables.parsing.unit_words import words_of
 
+_FEWEST_NUMBERED = 5  # a shorter 1, 2, 3 may well be an item's figures
+# How a row of a summary under the table starts, as in "Total demand" or "Number of items".
 _SUMMARY = re.compile(r"(?i)(?:(total|average|sum of)|number of|no\. of|count of) ")
 
 
 class TableBody:
-    """Rows count from the first under the header, and columns from the grid's first."""
+    """The rows under the items' header, and which columns hold what.
+
+    Rows count from the first under the header, and columns from the grid's first.
+    """
 
     def __init__(self, table: Table, sources: Mapping[InputField, ColumnSource]) -> None:
         self.table, self.rows = table, table.body
@@ -40,6 +45,7 @@ class TableBody:
         self._last_column = column_span(table, sources)[-1]
 
     def cell(self, row: int, column: int | None) -> Value:
+        """A cell's value, or None outside the table or for no column."""
         cells = self.rows[row] if 0 <= row < len(self.rows) else ()
         return cells[column] if column is not None and column < len(cells) else None
 
@@ -50,14 +56,16 @@ class TableBody:
         return [within[column] for column in grids.filled(within)]
 
     def is_full(self, row: int) -> bool:
+        """Whether the row has a figure in every required column."""
         return all(holds_figure(self.cell(row, column)) for column in self.needed_columns)
 
     def has_figures(self, row: int) -> bool:
+        """Whether the row has any figure other than a date."""
         cells = (self.cell(row, column) for column in self.figure_columns)
         return any(holds_figure(cell) and not isinstance(cell, Date) for cell in cells)
 
     def describe(self, rows: Sequence[int]) -> str:
-        """Such as: row 9 ("Total") and row 12."""
+        """These rows for a message, as in: row 9 ("Total") and row 12."""
         shown = [f"row {self.first_sheet_row + row + 1}{self._caption(row)}" for row in rows[:5]]
         return listed(shown + [""] * (len(rows) - len(shown)))
 
@@ -68,7 +76,11 @@ class TableBody:
 
 
 def rows_with_figures(body: TableBody, findings: Findings) -> list[int]:
-    """The rows that are items or totals. Those half filled are among them, to be refused."""
+    """The rows that are items or totals, leaving out blank rows, headings, notes and any footer.
+
+    An item that lacks figures is included, so that it will be refused rather than lost.
+    """
+    # A quick test for the usual row. Text from "1" up to ":" starts with a digit other than 0.
     doubtful = {
         row
         for column in body.needed_columns[:2]
@@ -93,11 +105,11 @@ def _numbers_the_columns(body: TableBody) -> bool:
     """Whether the first row reads 1, 2, 3 and so on across, and is not item 1 of a list."""
     first, second = ([label(cell).strip("()") for cell in body.filled(row)] for row in (0, 1))
     counts = first == [str(number) for number in range(1, len(first) + 1)]
-    return counts and len(first) > 4 and second[:1] not in ([], ["2"])
+    return counts and len(first) >= _FEWEST_NUMBERED and second[:1] not in ([], ["2"])
 
 
 def _start_of_footer(body: TableBody) -> int:
-    """Where, after the last full row and a gap, a list of settings or another table begins."""
+    """The row where settings, a summary or another table begin, after the items and a gap."""
     count = len(body.rows)
     last_full = next((row for row in reversed(range(count)) if body.is_full(row)), count)
     for row in range(last_full + 2, count):
@@ -123,7 +135,10 @@ def _is_placeholder(cell: Value) -> bool:
 
 
 class _RowClassifier:
-    """Judges, from the top down, the rows that are not plainly full of figures."""
+    """Tells items from headings and notes, among the rows that are not plainly full of figures.
+
+    `notes` gathers the rows that it turns down, and `like_items` those that deserve a warning.
+    """
 
     def __init__(self, body: TableBody) -> None:
         self._body = body
@@ -140,6 +155,7 @@ class _RowClassifier:
         self.like_items: list[int] = []
 
     def is_entry(self, row: int) -> bool:
+        """Whether the row is an item or a total."""
         body = self._body
         if not body.filled(row):
             return False
@@ -167,6 +183,7 @@ class _RowClassifier:
         name_above = label(body.cell(row - 1, body.name_column))
         after_item = body.has_figures(row - 1) and "total" not in name_above.lower()
         before_item = body.has_figures(row + 1)
+        # A heading or a note fills a cell or two, and an item's row more.
         if len(words_for_figures) > 2 or any(map(_is_placeholder, words_for_figures)):
             return True
         if is_marked_as_note(name) or row in self._merged_across:

@@ -1,4 +1,4 @@
-"""What each item's figures must satisfy, alone and together."""
+"""The rules that tie an item's figures together, such as a production rate above the demand."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,6 +1,6 @@
-"""Whether a row's figures add up those of other rows.
+"""Whether a row's figures are the sums of other rows' figures.
 
-FigureColumn come as an array with a row for each column of the table, and the demand first.
+Figures come transposed: `figures[0]` holds every row's demand, and `figures[1:]` the other columns.
 """
 
 from enum import IntEnum
@@ -11,17 +11,21 @@ from numpy.typing import NDArray
 
 from lotsched_xl.problem.items import Floats, Indices
 
+# A total that was typed or pasted may have been rounded by this share.
 _ROUNDING = 0.005
 
 
 class SumMatch(IntEnum):
+    """How fully a row agrees with the sums of some others, from least to most."""
+
     NONE = 0
-    DEMAND = 1
+    DEMAND = 1  # only the demand is their sum
     WITH_AVERAGES = 2  # each other figure is their sum or their average
     WHOLE = 3  # each other figure is their sum, or is blank
 
 
 def near(value: Floats, target: Floats, tolerance: float = _ROUNDING) -> NDArray[np.bool_]:
+    """Whether each value is within a relative `tolerance` of a target that is above 0."""
     return (target > 0) & (abs(value - target) <= tolerance * target)
 
 
@@ -33,7 +37,10 @@ def matches(own: Floats, sums: Floats, count: int | Indices) -> Indices:
 
 
 class Stretches(NamedTuple):
-    """For each row, the run of rows just before it whose demand comes closest to its own."""
+    """For each row, the stretch of rows just above it whose total demand is closest to its own.
+
+    It holds the number of rows in that stretch, their sums, and the row's `SumMatch` with those.
+    """
 
     length: Indices
     sums: Floats
@@ -41,26 +48,28 @@ class Stretches(NamedTuple):
 
 
 def stretches_before(figures: Floats) -> Stretches:
+    """Find every row's stretch at once, by binary search in the running total of the demand."""
     running = np.pad(np.nan_to_num(figures).cumsum(axis=1), ((0, 0), (1, 0)))
     before = running[0, :-1]
     target = before - np.nan_to_num(figures[0])
     after = np.searchsorted(before, target)
     low, high = before[np.maximum(after - 1, 0)], before[after]
-    # Searching again takes in any items with no demand at the start of the run.
+    # Searching again takes in any items with no demand at the start of the stretch.
     start = np.searchsorted(before, np.where(target - low < high - target, low, high))
     count = np.arange(len(start)) - start
     sums = running[:, :-1] - running[:, start]
     return Stretches(count, sums, matches(figures, sums, count))
 
 
-def closing_rows(runs: Stretches) -> list[int]:
-    """The totals, if the table is wholly made of runs that each end in their own."""
-    if runs.match[-1] < SumMatch.WITH_AVERAGES:
+def closing_totals(stretches: Stretches) -> list[int]:
+    """The totals, if the whole table is made of stretches that each end in their own; else none."""
+    if stretches.match[-1] < SumMatch.WITH_AVERAGES:
         return []
-    lengths = np.where(runs.match >= SumMatch.WITH_AVERAGES, runs.length, 0).tolist()
+    lengths = np.where(stretches.match >= SumMatch.WITH_AVERAGES, stretches.length, 0).tolist()
     rows, row = [], len(lengths) - 1
     while row >= 0 and lengths[row]:
         rows.append(row)
         row -= lengths[row] + 1
-    is_telling = row < 0 and runs.length[rows].max() >= (2 if rows[1:] else 3)
-    return rows if is_telling else []
+    # Two items that add up to a third may be chance, unless it happens more than once.
+    is_convincing = row < 0 and stretches.length[rows].max() >= (2 if rows[1:] else 3)
+    return rows if is_convincing else []

@@ -19,7 +19,7 @@ from lotsched_xl.tables.parsing.text import holds_figure, is_blank
 ALL_REQUIRED = len(fields.REQUIRED)
 MOST_REQUIRED = ALL_REQUIRED - 1
 _MOST_TABLES = 2000  # bounds the work on a sheet where nearly every row sounds like a header
-# Any header row has one of these, so only such rows need a close look.
+# Any header of the items has one of these words or symbols, so other rows need no close look.
 _HINT = re.compile(r"demand|cost|rate|^\W*[dps]_?[iᵢ]?\s*(?:$|[(\[/,]|per)")
 
 
@@ -41,7 +41,7 @@ def find_tables(grid: Grid, *, as_one: bool = False) -> list[Table]:
             and found[0].top < tables[-1].start
             and required_found(tables[-1].columns) >= MOST_REQUIRED
         ):
-            continue  # it only borrows the words of the header above it
+            continue  # it is a header only together with the rows of the one before
         for new in (table for table in found if required_found(table.columns) >= MOST_REQUIRED):
             tables = [_cut_short(old, new) for old in tables]
         tables += found
@@ -49,7 +49,10 @@ def find_tables(grid: Grid, *, as_one: bool = False) -> list[Table]:
 
 
 def headerless_table(grid: Grid) -> Table | None:
-    """Seven columns of figures in the paper's order, perhaps after a column of text names."""
+    """The grid as seven columns of figures in the paper's order, perhaps after a column of names.
+
+    None if it has any other shape.
+    """
     end = grids.last_filled_row(grid) + 1
     rows = grid.rows[:end]
     width = max(map(len, grid.rows), default=0)
@@ -82,7 +85,9 @@ def is_transposed(grid: Grid) -> bool:
 
 
 def _hinted_rows(grid: Grid) -> Iterator[int]:
+    """The rows that may be headers, found without matching every cell of a long table."""
     cells = itertools.chain.from_iterable(grid.rows)
+    # Text from "0" up to ":" starts with a digit, and so is a figure.
     texts = {cell for cell in cells if type(cell) is str and (cell >= ":" or cell < "0")}
     hints = {text for text in texts if _HINT.search(text.lower())}
     if hints:
@@ -96,7 +101,7 @@ def _could_be_header(row: Sequence[Value]) -> bool:
 
 
 def _is_item_of(table: Table, row: int) -> bool:
-    """Whether a row that sounds like a header, as "Concentrate" does, is only an item."""
+    """Whether a row is one of the table's items, though "Concentrate" has "rate" in it."""
     cells = (grids.cell_at(table.grid, row, c.position) for c in table.columns if c.names_figures)
     return all(map(holds_figure, itertools.islice(cells, 2))) and (
         len(table.grid.rows[row]) <= table.columns[-1].position + 2
@@ -112,7 +117,7 @@ def _repeats(grid: Grid, table: Table, row: int, as_one: bool) -> bool:
 
 
 def _cut_short(old: Table, new: Table) -> Table:
-    """End a table where another begins beneath it."""
+    """The `old` table, ended above the `new` one and its title if that begins beneath it."""
     beside = new.area.first_column > old.area.last_column or (
         new.area.last_column < old.area.first_column
     )

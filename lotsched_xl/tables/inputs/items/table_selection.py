@@ -1,4 +1,4 @@
-"""Which table of a workbook holds the items."""
+"""Choosing the table of items, where a workbook has several or the user names one."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -30,7 +30,10 @@ NEEDED_HEADERS = listed([field.title for field in fields.REQUIRED])
 
 
 def choose_table(sheets: Sheets, wanted: str | None, findings: Findings) -> Table:
-    """The table that `wanted` names, else that on the sheet Items, else the only one there is."""
+    """The table that `wanted` names, else that on the sheet Items, else the only one there is.
+
+    Raises InputError if there is none, or several are equally good.
+    """
     if wanted:
         grid, is_range = _named_grid(sheets, wanted)
         tables = find_tables(grid, as_one=is_range)
@@ -46,7 +49,10 @@ def choose_table(sheets: Sheets, wanted: str | None, findings: Findings) -> Tabl
 
 
 def best_table(tables: Sequence[Table], findings: Findings) -> Table | None:
-    """The only table that is complete, or else the one that comes closest."""
+    """The table with the most required columns, preferring a filled one and a visible one.
+
+    Raises InputError if several are complete, and warns of others that nearly are.
+    """
     if not tables:
         return None
     ranked = sorted(tables, key=_rank, reverse=True)
@@ -79,7 +85,7 @@ def _tables_on(sheets: Iterator[Grid]) -> list[Table]:
 
 
 def _named_grid(sheets: Sheets, wanted: str) -> tuple[Grid, bool]:
-    """The cells that a sheet's name, a table's name or a range stands for, and if it is a range."""
+    """The cells that `wanted` names, and whether they are a range rather than a whole sheet."""
     reference = wanted.strip().removeprefix("=")
     for grid in _sheet_named(sheets, reference):
         return grid, False
@@ -109,7 +115,7 @@ def _sheet_named(sheets: Sheets, name: str) -> Iterator[Grid]:
 
 
 def _range_among(candidates: Sequence[Grid], area: Area, wanted: str) -> Grid:
-    """A range that names no sheet is on the only one that has a table there."""
+    """The cells of a range with no sheet's name, on the one sheet that has a table there."""
     parts = [grids.cropped(grid, area) for grid in candidates]
     holding = [part for part in parts if find_tables(part, as_one=True)] or parts[:1]
     if len(holding) > 1:

@@ -23,13 +23,17 @@ ONLY_TOTAL = re.compile(
 )
 _ONLY_STATISTIC = re.compile(rf"\W*(?:{_STATISTIC})\W*")
 _MENTIONS_TOTAL = re.compile(rf"\b(?:{_TOTAL}|average|all|overall|ergebnis|σ)\b|∑")
+_LONGEST_GROUP = 5000  # rows; bounds the work of adding up a group again for each suspect
 _HINT = re.compile(rf"\b(?:{_TOTAL}|{_STATISTIC}|all|overall|ergebnis|σ)\b|∑")
 
 
 def without_totals(
     body: TableBody, rows: Sequence[int], columns: Mapping[InputField, Floats], findings: Findings
 ) -> list[int]:
-    """The positions in `rows` of the items."""
+    """The positions in `rows` that are items and not totals. `columns` hold those rows' figures.
+
+    The totals are listed in a note, and a row that could be either is refused or gets a warning.
+    """
     totals = _TotalFinder(body, rows, columns, findings).totals()
     if totals:
         findings.note(f"Skipped as totals: {body.describe([rows[at] for at in totals])}.")
@@ -37,12 +41,13 @@ def without_totals(
 
 
 def _label_columns(body: TableBody) -> set[int]:
+    """The columns that could hold the word "Total": those of text, and any left of the figures."""
     leading = range(body.table.columns[0].position, min(body.figure_columns))
     return {*body.label_columns, *leading}
 
 
 def _labelled_or_summed(body: TableBody, rows: Sequence[int]) -> list[int]:
-    """The positions in `rows` that are worth a close look."""
+    """The positions in `rows` with a summing formula, no name, or a word such as "total"."""
     grid = body.table.grid
     summed = {grid.first_column + column for column in body.figure_columns}
     suspects = {row - body.first_sheet_row for row, column in grid.formulas if column in summed}
@@ -57,8 +62,8 @@ def _labelled_or_summed(body: TableBody, rows: Sequence[int]) -> list[int]:
     return [at for at, row in positions if at < len(rows) and rows[at] == row]
 
 
-class _Sums:
-    """Compares rows, from the top down, with the items above them."""
+class _RunningSums:
+    """Compares rows with the sums of the items above them. Rows must be asked from the top down."""
 
     def __init__(self, figures: Floats, known_totals: Collection[int]) -> None:
         self._values = figures
@@ -69,16 +74,20 @@ class _Sums:
         self._reached = 0
 
     def leave_out(self, position: int) -> None:
+        """Count a row as a total from now on, and so in no sum."""
         self._items[:, position] = 0
         self._totals.append(position)
 
     def match(self, position: int, fewest: int) -> SumMatch:
-        """Against all the items above, or those since the last total, if there are `fewest`."""
+        """The row's better match: with all the items above, or with those since the last total.
+
+        A group of fewer than `fewest` items is not compared.
+        """
         own = self._values[:, position]
         self._running += self._items[:, self._reached : position].sum(axis=1)
         self._reached = position
         groups = [(self._running, position - len(self._totals))]
-        if self._totals and position - self._totals[-1] <= 5000:
+        if self._totals and position - self._totals[-1] <= _LONGEST_GROUP:
             group = self._items[:, self._totals[-1] + 1 : position]
             groups.append((group.sum(axis=1), group.shape[1]))
         found = (int(matches(own, sums, count)) for sums, count in groups if count >= fewest)
@@ -97,16 +106,18 @@ class _Sums:
         return any((near(own, statistic) | np.isnan(own)).all() for statistic in statistics)
 
     def is_sum_of_all(self, position: int) -> bool:
-        """As a total above the items is."""
+        """Whether this row's demand equals the sum of all the others', as for a total on top."""
         return bool(near(2 * self._items[0, position], self._items[0].sum()))
 
-    def stands_out(self, position: int) -> bool:
+    def is_last_or_largest(self, position: int) -> bool:
         """Whether the row is the last, or has more demand than any other."""
         others = np.delete(self._items[0], position)
         return position == len(others) or bool(self._items[0, position] > others.max())
 
 
 class _TotalFinder:
+    """Weighs each suspect row's label, formulas and figures to decide if it is a total."""
+
     def __init__(
         self,
         body: TableBody,
@@ -121,20 +132,22 @@ class _TotalFinder:
         self._has_subtotals = len(mentioning) > 1
         unnamed = [at for at in self._suspects if self._is_unnamed(rows[at])]
         plain = [at for at in mentioning if any(map(ONLY_TOTAL.fullmatch, self._labels(rows[at])))]
-        self._groups = SubtotalFinder(body, rows, columns, {*mentioning, *unnamed})
-        self._groups.find(left_out=plain)
-        self._sums = _Sums(self._groups.figures, self._groups.totals)
+        self._subtotals = SubtotalFinder(body, rows, columns, {*mentioning, *unnamed})
+        self._subtotals.find(left_out=plain)
+        self._sums = _RunningSums(self._subtotals.figures, self._subtotals.totals)
 
     def totals(self) -> list[int]:
-        groups, totals = self._groups, []
-        suspects = {*self._suspects, *groups.totals, *groups.doubtful, *groups.likely_items}
+        """The positions of the totals. The last row is always a suspect."""
+        found, totals = self._subtotals, []
+        suspects = {*self._suspects, *found.totals, *found.doubtful, *found.likely_items}
         for position in sorted({*suspects, len(self._rows) - 1}):
-            if position in groups.totals or self._is_total(self._rows[position], position):
+            if position in found.totals or self._is_total(self._rows[position], position):
                 self._sums.leave_out(position)
                 totals.append(position)
         return totals
 
     def _is_total(self, row: int, position: int) -> bool:
+        """Whether to leave the row out. A row that could be either is refused as well."""
         body, labels = self._body, self._labels(row)
         partial = not body.is_full(row)
         unnamed, mentions = self._is_unnamed(row), self._mentions_total(row)
@@ -149,7 +162,7 @@ class _TotalFinder:
             return True
         if any(map(ONLY_TOTAL.fullmatch, labels)):
             if not (partial or match or self._sums.is_sum_of_all(position)):
-                self._doubt_total(row, position)
+                self._query_total(row, position)
             return True
         if (mentions or unnamed) and match:
             if partial or match is SumMatch.WHOLE:
@@ -158,14 +171,14 @@ class _TotalFinder:
                 if not (unnamed or ends_as_total):
                     self._refuse(row, 'could be a total or an item. Name it "Total", or rename it.')
                 return True
-        if position in self._groups.doubtful:
+        if position in self._subtotals.doubtful:
             self._refuse(
                 row,
                 'adds up the rows next to it. If it is a total, put "Total" in its name. If it is '
                 "an item, move it to another row.",
             )
             return True
-        is_sum = match is SumMatch.WHOLE or position in self._groups.likely_items
+        is_sum = match is SumMatch.WHOLE or position in self._subtotals.likely_items
         if is_sum or (match and (mentions or unnamed)):
             self._findings.warn(
                 f"The demand in {body.describe([row])} is the sum of those next to it, but it was "
@@ -173,10 +186,11 @@ class _TotalFinder:
             )
         return False
 
-    def _doubt_total(self, row: int, position: int) -> None:
+    def _query_total(self, row: int, position: int) -> None:
+        """Warn of a "Total" that does not add up, or refuse it if it looks like an item."""
         body = self._body
         fault = "is named as a total, but its demand is not the sum of those above"
-        if self._sums.stands_out(position):
+        if self._sums.is_last_or_largest(position):
             self._findings.warn(
                 f"Skipped: {body.describe([row])} {fault}. If it is an item, give it a longer name."
             )

@@ -19,6 +19,8 @@ _IN_ONE_CELL = re.compile(r"([^:=]+)[:=]\s*(\S+(?: \S+)?)")
 
 
 class SettingRow(NamedTuple):
+    """A name and a value, with the place of each: a cell, or an argument of `--set`."""
+
     name: str
     value: Value
     name_place: Place | str
@@ -27,6 +29,8 @@ class SettingRow(NamedTuple):
 
 
 class _Layout(NamedTuple):
+    """The columns of the names, values and units, and the rows with a heading such as "Value"."""
+
     name: int
     value: int
     unit: int
@@ -34,24 +38,24 @@ class _Layout(NamedTuple):
 
 
 def find_setting_rows(grid: Grid, findings: Findings) -> Iterator[SettingRow]:
-    """Every row's name and value, known or not, and any known setting that stands beside them."""
+    """Every row's name and value, known or not, and any known setting in other columns."""
     rows = grid.rows[: grids.last_filled_row(grid) + 1]
     filled = {index: columns for index, row in enumerate(rows) if (columns := grids.filled(row))}
     layout = _layout(grid, filled)
     first_heading = min(layout.heading_rows, default=-1)
     for row, columns in filled.items():
-        pair = _pair(grid, row, layout.name, layout.value, layout.unit)
-        is_title = row < first_heading and not is_setting(pair.name)
+        setting = _row_at(grid, row, layout.name, layout.value, layout.unit)
+        is_title = row < first_heading and not is_setting(setting.name)
         if row not in layout.heading_rows and not is_title:
-            yield from _checked(pair, _beyond_value(grid, row, layout), findings)
+            yield from _checked(setting, _beyond_value(grid, row, layout), findings)
         for column in columns:
             is_beside = column < layout.name - 1 or column > layout.value + 1
             if is_beside and is_setting(label(grid.rows[row][column])):
-                yield _pair(grid, row, column, column + 1, column + 2)
+                yield _row_at(grid, row, column, column + 1, column + 2)
 
 
 def _beyond_value(grid: Grid, row: int, layout: _Layout) -> Value:
-    """The cell after a value's own, where the value may have been typed by mistake."""
+    """The cell to the right of a value's own, if the value may have been typed there by mistake."""
     cell = grids.cell_at(grid, row, layout.value + 1)
     if not layout.heading_rows:
         return cell
@@ -62,11 +66,12 @@ def _beyond_value(grid: Grid, row: int, layout: _Layout) -> Value:
 
 
 def is_setting(name: str) -> bool:
+    """Whether text is a setting's name, correctly spelt."""
     header = match_header(name, SETTINGS)
     return header is not None and header.fit is Fit.EXACT
 
 
-def _pair(grid: Grid, row: int, name: int, value: int, unit: int) -> SettingRow:
+def _row_at(grid: Grid, row: int, name: int, value: int, unit: int) -> SettingRow:
     after = grids.cell_at(grid, row, unit)
     is_short = isinstance(after, str) and len(after.split()) <= 3 and not after[:1].isdigit()
     return SettingRow(
@@ -78,24 +83,31 @@ def _pair(grid: Grid, row: int, name: int, value: int, unit: int) -> SettingRow:
     )
 
 
-def _checked(pair: SettingRow, beyond: Value, findings: Findings) -> Iterator[SettingRow]:
-    """A value that stands in the wrong cell must not be taken for a blank."""
-    together = _IN_ONE_CELL.fullmatch(pair.name)
-    if not is_blank(pair.value):
-        if pair.name:
-            yield pair
-        elif holds_figure(pair.value):
-            findings.refuse(pair.place, f"{quoted(pair.value)} has no name. Type one to its left.")
+def _checked(setting: SettingRow, beyond: Value, findings: Findings) -> Iterator[SettingRow]:
+    """The row as a setting, if it is one. A value in the wrong cell is refused, not left blank."""
+    together = _IN_ONE_CELL.fullmatch(setting.name)
+    if not is_blank(setting.value):
+        if setting.name:
+            yield setting
+        elif holds_figure(setting.value):
+            findings.refuse(
+                setting.place, f"{quoted(setting.value)} has no name. Type one to its left."
+            )
     elif together and is_setting(together[1]):
-        yield SettingRow(together[1], together[2], pair.name_place, pair.name_place)
-    elif re.fullmatch(r"[\d.,% ]+", pair.name):
-        findings.refuse(pair.name_place, f"{pair.name} has no name. Put it to the right of one.")
-    elif is_setting(pair.name) and holds_figure(beyond):
-        findings.refuse(pair.place, f"{pair.name} is blank. Move its value next to its name.")
+        yield SettingRow(together[1], together[2], setting.name_place, setting.name_place)
+    elif re.fullmatch(r"[\d.,% ]+", setting.name):
+        findings.refuse(
+            setting.name_place, f"{setting.name} has no name. Put it to the right of one."
+        )
+    elif is_setting(setting.name) and holds_figure(beyond):
+        findings.refuse(setting.place, f"{setting.name} is blank. Move its value next to its name.")
 
 
 def _layout(grid: Grid, filled: dict[int, list[int]]) -> _Layout:
-    """Names are in the column that has most of them, and values under "Value" or next to them."""
+    """Find the layout: names are in the column that has most of them.
+
+    Values are under a heading such as "Value", or else next to the names.
+    """
     votes: Counter[int] = Counter()
     for row, columns in list(filled.items())[:200]:
         named = (c for c in columns[:4] if match_header(label(grid.rows[row][c]), SETTINGS))

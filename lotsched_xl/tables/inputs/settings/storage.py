@@ -10,7 +10,10 @@ from lotsched_xl.tables.parsing.units import Unit
 
 
 def storage_scale(typed: TypedTable, limit: tuple[Place | str, Unit] | None) -> float:
-    """What turns the Storage limit into the unit that the items' space is in."""
+    """The factor that brings the Storage limit, given its place and unit, into the items' unit.
+
+    That is the unit of Space per unit or, without that column, of the demand.
+    """
     if limit is None or limit[1].goods in ("", ANY_GOODS):
         return 1.0
     place, goods = limit[0], limit[1].goods

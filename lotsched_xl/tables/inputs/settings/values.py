@@ -1,4 +1,4 @@
-"""The Settings sheet, and the overrides given on the command line."""
+"""The values of the settings, from the Settings sheet and from `--set`."""
 
 import re
 from collections.abc import Mapping
@@ -35,9 +35,11 @@ from lotsched_xl.tables.parsing.units import Unit
 
 _TITLES = [field.title for field in SETTINGS]
 _WORKING_HOURS = SETTING_FIELDS["working_hours_per_week"]
+# A row that holds one of these is taken for a setting, whatever its name.
 _CHOICE_WORDS = {*TIMES}.union(
     *({key, *others} for field in SETTINGS for key, others in field.rule.choices.items())
 )
+# What people type in place of a blank.
 _DEFAULTS = {"default", "auto", "automatic", "no limit", "unlimited", "n/a"}
 
 
@@ -48,14 +50,18 @@ class _Entry(NamedTuple):
 
 
 class TypedSettings:
-    """The settings as they were typed. Each is checked when it is first asked for."""
+    """The settings as they were typed, with `overrides` from `--set` in place of the sheet's.
+
+    Names are checked at once, and values when they are asked for, since a figure's decimal mark may
+    depend on the table of items.
+    """
 
     def __init__(self, grid: Grid | None, overrides: Mapping[str, str], findings: Findings) -> None:
         self._findings = findings
         self._typed: dict[InputField, _Entry] = {}
         self._figures: dict[InputField, TypedFigure] = {}
-        for pair in find_setting_rows(grid, findings) if grid else ():
-            self._add(pair)
+        for setting in find_setting_rows(grid, findings) if grid else ():
+            self._add(setting)
         for name, text in overrides.items():
             self._add(SettingRow(name, text, f"--set {name}={text}", f"--set {name}={text}"))
         if overrides:
@@ -63,25 +69,25 @@ class TypedSettings:
             given = [f"{name} = {text or 'default'}" for name, text in overrides.items()]
             findings.note(f"Set for this run only: {'; '.join(given)}.")
 
-    def _add(self, pair: SettingRow) -> None:
-        header, value = _match(pair.name, pair.unit), pair.value
-        if header is None and _is_remark(pair):
+    def _add(self, setting: SettingRow) -> None:
+        header, value = _match(setting.name, setting.unit), setting.value
+        if header is None and _is_remark(setting):
             self._findings.warn(
-                f"{pair.name_place}: {quoted(pair.name)} is not a setting: not read."
+                f"{setting.name_place}: {quoted(setting.name)} is not a setting: not read."
             )
             return
         if header is None or header.fit > Fit.FALLBACK:
-            fault = _why_unknown(pair.name, header)
-            self._findings.refuse(pair.name_place, f"{quoted(pair.name)} {fault}")
+            fault = _why_unknown(setting.name, header)
+            self._findings.refuse(setting.name_place, f"{quoted(setting.name)} {fault}")
             return
-        entry, earlier = _Entry(pair.place, value, header.unit), self._typed.get(header.field)
-        is_override = isinstance(pair.place, str)
+        entry, earlier = _Entry(setting.place, value, header.unit), self._typed.get(header.field)
+        is_override = isinstance(setting.place, str)
         if is_blank(value) or is_nothing(value) or folded(label(value)) in _DEFAULTS:
             if is_override:
                 self._typed.pop(header.field, None)
         elif earlier and not is_override and (earlier.value, earlier.unit) != (value, header.unit):
             text = f"{header.field.title} is also set in {earlier.place}. Keep one of the two."
-            self._findings.refuse(pair.place, text)
+            self._findings.refuse(setting.place, text)
         else:
             self._typed[header.field] = entry
 
@@ -116,7 +122,7 @@ class TypedSettings:
         return list(filter(None, names))
 
     def read_figures(self, mark: str | None) -> None:
-        """`mark` is the table's. It only settles figures, such as 1,500, that could go two ways."""
+        """Read each setting that is a figure. The items' decimal `mark` decides on 1,500."""
         for field, entry in self._typed.items():
             if field.is_figure:
                 try:
@@ -127,6 +133,7 @@ class TypedSettings:
 
     @property
     def working_hours(self) -> float | None:
+        """The working hours per week, or None if not set. 168 stands in for a refused value."""
         if _WORKING_HOURS in self._figures:
             return self._figures[_WORKING_HOURS].value
         return HOURS_PER_WEEK if _WORKING_HOURS in self._typed else None
@@ -164,7 +171,7 @@ class TypedSettings:
 
 
 def _match(name: str, unit_text: str) -> Header | None:
-    """A unit in the next cell counts where it suits. Other text there is only a description."""
+    """The setting that a name means. Text from the next cell is its unit only if it suits it."""
     header = match_header(name, SETTINGS)
     if unit_text and header and header.field.is_figure:
         with_unit = match_header(f"{name} ({unit_text})", SETTINGS)
@@ -173,13 +180,13 @@ def _match(name: str, unit_text: str) -> Header | None:
     return header
 
 
-def _is_remark(pair: SettingRow) -> bool:
+def _is_remark(setting: SettingRow) -> bool:
     """Whether a row with an unknown name, such as "Author", holds nothing that a setting could."""
-    if isinstance(pair.place, str) or nearest(pair.name, _TITLES):
+    if isinstance(setting.place, str) or nearest(setting.name, _TITLES):
         return False
-    value = folded(label(pair.value)).removeprefix("per ")
+    value = folded(label(setting.value)).removeprefix("per ")
     is_choice = value in _CHOICE_WORDS
-    return isinstance(pair.value, Date) or not (holds_figure(pair.value) or is_choice)
+    return isinstance(setting.value, Date) or not (holds_figure(setting.value) or is_choice)
 
 
 def _why_unknown(name: str, header: Header | None) -> str:
@@ -191,6 +198,7 @@ def _why_unknown(name: str, header: Header | None) -> str:
 
 
 def _checked(field: InputField, entry: _Entry, mark: str | None) -> TypedFigure:
+    """Read a setting's figure and hold it to its rule. Raises UnreadableError."""
     value = entry.value
     if field.kind is Kind.WEEKLY_HOURS and isinstance(value, str):
         value = re.sub(r"(?i)\s*(?:h|hrs?|hours?)?\s*(?:(?:/|per|a)\s*(?:week|wk))?\s*$", "", value)

@@ -1,4 +1,4 @@
-"""Which column of the table holds each field, and which are left alone."""
+"""A table, and the choice of the column that each declared field is read from."""
 
 import itertools
 from collections import defaultdict
@@ -21,7 +21,7 @@ TO_IGNORE = "To leave the column out, list it in the Ignore columns setting."
 
 @dataclass(frozen=True)
 class Table:
-    """Rows and columns count from the grid's first cell."""
+    """A header and the rows under it. Rows and columns count from the grid's first cell."""
 
     grid: Grid
     columns: Sequence[TableColumn]  # from left to right, with no gaps
@@ -31,20 +31,24 @@ class Table:
 
     @property
     def area(self) -> Area:
+        """From the header to the last row that may belong to it."""
         last_row = max(self.top, self.end - 1)
         return Area(self.top, self.columns[0].position, last_row, self.columns[-1].position)
 
     @property
     def body(self) -> Sequence[Sequence[Value]]:
+        """The rows under the header, each as wide as the grid."""
         return self.grid.rows[self.start : self.end]
 
     def has_figures_under(self, column: int) -> bool:
+        """Whether any cell of a column, under the header, was meant as a figure."""
         rows = self.grid.rows
         cells = (rows[row][column : column + 1] for row in range(self.start, self.end))
         return any(holds_figure(cell) for cell in itertools.chain.from_iterable(cells))
 
     @property
     def is_filled(self) -> bool:
+        """Whether any of its known columns holds a figure, as those of an empty form do not."""
         return any(self.has_figures_under(c.position) for c in self.columns if c.names_figures)
 
     def place(self, column: TableColumn) -> Place:
@@ -78,14 +82,14 @@ def assign_columns(
     `ignore` lists the headers or letters of columns to leave alone whatever they say.
     """
     left_out = _columns_named(table, ignore)
-    claims: dict[InputField, list[tuple[Header, TableColumn]]] = defaultdict(list)
+    matching: dict[InputField, list[tuple[Header, TableColumn]]] = defaultdict(list)
     for column in table.columns:
         if column.header and column.position not in left_out:
-            claims[column.header.field].append((column.header, column))
+            matching[column.header.field].append((column.header, column))
     assignment = ColumnAssignment({}, [], [], set())
-    for field, rivals in claims.items():
-        rivals.sort(key=lambda r: (r[0].fit, _stands_apart(table, r[1]), r[0].preference))
-        _settle(table, field, rivals, assignment, findings)
+    for field, candidates in matching.items():
+        candidates.sort(key=lambda r: (r[0].fit, _stands_apart(table, r[1]), r[0].preference))
+        _choose_column(table, field, candidates, assignment, findings)
     for field in declared:
         if field.is_item_name and field not in assignment.sources:
             _use_unheaded_names(table, field, assignment.sources)
@@ -103,7 +107,7 @@ def assign_columns(
 
 
 def column_span(table: Table, sources: Mapping[InputField, ColumnSource]) -> range:
-    """From the first column that is read to the last, and on to the nearest gap on either side."""
+    """The table's true width: the columns that are read, and those joined to them by headers."""
     headed = {column.position for column in table.columns if column.text}
     positions = [source.position for source in sources.values()]
     first, last = min(positions), max(positions)
@@ -115,7 +119,7 @@ def column_span(table: Table, sources: Mapping[InputField, ColumnSource]) -> ran
 
 
 def _stands_apart(table: Table, column: TableColumn) -> bool:
-    """Whether an empty column cuts it off from all those of figures, as in a list at the side."""
+    """Whether a gap in the header parts a column from all the figures, as for a side list."""
     gaps = {other.position for other in table.columns if not other.text}
     spans = [sorted([column.position, c.position]) for c in table.columns if c.names_figures]
     return bool(column.text and spans) and all(gaps.intersection(range(*span)) for span in spans)
@@ -135,17 +139,22 @@ def _letter(table: Table, column: TableColumn) -> str:
     return column_letters(table.grid.first_column + column.position)
 
 
-def _settle(
+def _choose_column(
     table: Table,
     field: InputField,
-    rivals: list[tuple[Header, TableColumn]],
+    candidates: list[tuple[Header, TableColumn]],
     assignment: ColumnAssignment,
     findings: Findings,
 ) -> None:
-    """Read a field from the best of the columns that claim it, or say why none will do."""
-    if len(rivals) > 1:
-        rivals = [rival for rival in rivals if _has_values(table, rival[1], field)] or rivals[:1]
-    header, column = rivals[0]
+    """Read a field from the best column that matches it, or record why none will do.
+
+    `candidates` come best first. One that is empty gives way to one that has values.
+    """
+    if len(candidates) > 1:
+        candidates = [
+            candidate for candidate in candidates if _has_values(table, candidate[1], field)
+        ] or candidates[:1]
+    header, column = candidates[0]
     is_needed = header.fit is Fit.FALLBACK and field.is_required
     if not (header.fit is Fit.EXACT or is_needed or _has_values(table, column, field)):
         return
@@ -157,7 +166,7 @@ def _settle(
                 f"Column {_letter(table, column)} stands apart from the table, but was read as "
                 f"its {field.title} column. If it is a list of its own, rename it."
             )
-        for other_header, other in rivals[1:]:
+        for other_header, other in candidates[1:]:
             if (
                 other_header.fit is header.fit
                 and not field.is_item_name
@@ -190,7 +199,7 @@ def _has_values(table: Table, column: TableColumn, field: InputField) -> bool:
 def _use_unheaded_names(
     table: Table, field: InputField, sources: dict[InputField, ColumnSource]
 ) -> None:
-    """Text under a blank corner, just left of the first header, names the items."""
+    """Take distinct texts under a blank header, just left of the first one, as the items' names."""
     first = next((column for column in table.columns if column.text), None)
     if first is None or first.position == table.columns[0].position:
         return
@@ -201,7 +210,7 @@ def _use_unheaded_names(
 
 
 def _check_unread(table: Table, spare: list[TableColumn], findings: Findings) -> None:
-    """Figures under a header that is missing, or has no value, may have been meant to count."""
+    """Warn of figures with no header, and refuse those whose header is an error value."""
     last = table.columns[-1]
     first_named = next((column.position for column in table.columns if column.text), 0)
     if last.text and len(grids.filled(table.grid.rows[last.row])) <= len(table.columns):

@@ -1,4 +1,4 @@
-"""Making sure that goods are counted, and money is priced, in one way throughout."""
+"""Units of goods and of money: each item is counted one way, and all costs are in one currency."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -53,7 +53,7 @@ def convert_goods(typed: TypedTable, declared: Fields, known: GoodsUnits) -> Non
 
 
 def size_in(goods: str, usual: str) -> float | None:
-    """How many of `usual` make one of `goods`, where that is known."""
+    """How many of `usual` make one of `goods`: 1000 for tonne and kilogram. None if not known."""
     if goods == usual:
         return 1.0
     if goods in MEASURES and usual in MEASURES and MEASURES[goods][0] == MEASURES[usual][0]:
@@ -98,7 +98,7 @@ def units_used(typed: TypedTable) -> Iterator[tuple[Place | str, Unit]]:
 
 
 def check_currencies(priced: Iterable[tuple[Place | str, Unit]], findings: Findings) -> None:
-    """Refuse costs in a second currency, since no exchange rate is known."""
+    """Refuse costs in a second currency, since no exchange rate is known. "$" is any dollar."""
     seen: dict[str, Place | str] = {}
     for place, unit in priced:
         if not unit.currency or unit.currency in seen:

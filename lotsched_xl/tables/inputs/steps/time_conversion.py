@@ -14,11 +14,13 @@ from lotsched_xl.tables.parsing.units import Span, Unit
 
 
 class TimeScale(NamedTuple):
+    """The time unit that figures are converted to, and how long the line works."""
+
     time_unit: str
     working_hours: float | None  # per week; None where the planner gave none
 
     def length(self, span: Span) -> float:
-        """How much calendar time, in the time unit, passes in a span."""
+        """The calendar time that passes in a span, working or not, in the time unit."""
         length = span.number * DAYS_IN[span.unit] / DAYS_IN[self.time_unit]
         if span.working:
             return length * HOURS_PER_WEEK / (self.working_hours or HOURS_PER_WEEK)
@@ -26,7 +28,7 @@ class TimeScale(NamedTuple):
 
 
 def as_working_time(span: Span) -> Span:
-    """Hours and minutes on the line are working time, unless they say otherwise."""
+    """Mark hours, minutes and seconds as working time, unless they say "calendar"."""
     if span.working is None and span.unit in CLOCK_TIMES:
         return span._replace(working=True)
     return span
@@ -60,11 +62,13 @@ def _with_working_time(field: InputField, unit: Unit) -> Unit:
 
 
 def give_period(typed: TypedTable, field: InputField, period: Span) -> None:
+    """Read each of a column's rates that has no unit of time as per `period`."""
     figures = typed.figures[field]
     figures.units = [unit._replace(period=unit.period or period) for unit in figures.units]
 
 
 def refuse_bare_rate(typed: TypedTable, field: InputField, why: str) -> None:
+    """Refuse a column with a rate that has no unit of time. `why` says why none is assumed."""
     groups = list(typed.figures[field].by_unit())
     first = next(int(rows[0]) for unit, rows in groups if not unit.period)
     source = typed.sources[field]
@@ -91,6 +95,10 @@ def bare_duration(where: str) -> str:
 
 
 def _check_period(typed: TypedTable, field: InputField, period: Span, scale: TimeScale) -> bool:
+    """Whether a rate per `period` can be converted: one per working hour needs the hours.
+
+    It also warns where a rate per day or hour may have been meant in working time.
+    """
     source, hours = typed.sources[field], scale.working_hours
     if period.working and hours is None:
         typed.findings.refuse(

@@ -152,7 +152,10 @@ class TypedTable:
         self.refuse(field, entry, f"the {field.title.lower()}, {cell}, {why}")
 
     def _cells_under(self, field: InputField, rows: Sequence[int]) -> list[Value]:
-        """A value that is merged down several rows counts in each, unless they would add it up."""
+        """A field's cell for each entry, with a value that is merged down rows in each of them.
+
+        An item's name and a quantity are exceptions, since repeating them would count them twice.
+        """
         table, position = self.table, self.sources[field].position
         column = grids.column_of(table.body, position)
         is_shared = field.key not in ("names", "demand", "quantity")
@@ -169,7 +172,10 @@ def _stands_for_blank(field: InputField, cell: Value) -> bool:
 
 
 def _check_row_lengths(typed: TypedTable) -> None:
-    """In a text file, a separator too many or too few moves figures into the wrong columns."""
+    """Refuse a text file's rows with a field too many, and warn of those with too few.
+
+    Either moves figures into the wrong columns.
+    """
     grid = typed.table.grid
     width = max(map(len, grid.rows[typed.table.top : typed.table.start]))
     lengths = [len(grid.rows[row]) for row in typed.rows]
