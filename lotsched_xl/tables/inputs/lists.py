@@ -46,7 +46,7 @@ def read_list(
     headers = {folded(column.text) for column in table.columns}
     ignore = [name for name in settings.ignored_columns if folded(name) in headers]
     assignment = assign_columns(table, sheet.columns, ignore, findings)
-    if assignment.refused or not (rows := _entry_rows(table, assignment, findings)):
+    if assignment.refused or not (rows := _entry_rows(table, assignment, items, findings)):
         return None
     if unread := [c.text for c in assignment.spare if c.text in assignment.ignored]:
         has_figures = any(table.has_figures_under(each.position) for each in assignment.spare)
@@ -98,12 +98,14 @@ def _find_table(sheet: InputSheet, grid: Grid, findings: Findings) -> Table | No
     return None
 
 
-def _entry_rows(table: Table, assignment: ColumnAssignment, findings: Findings) -> list[int]:
+def _entry_rows(
+    table: Table, assignment: ColumnAssignment, items: ItemTable, findings: Findings
+) -> list[int]:
     """The rows under the header, less blank ones, repeats of the header, and headings."""
     body, sources = table.body, assignment.sources
     headers = table.grid.rows[table.top : table.start]
     figures = [source.position for field, source in sources.items() if field.is_figure]
-    # Where several cells are needed, a lone text is a heading or a note.
+    # Where several cells are needed, a lone text that names no item is a heading or a note.
     fewest = 2 if sum(field.is_required for field in sources) > 1 else 1
 
     def is_entry(row: int) -> bool:
@@ -111,7 +113,8 @@ def _entry_rows(table: Table, assignment: ColumnAssignment, findings: Findings) 
         filled = [cell[0] for cell in cells if cell and not is_blank(cell[0])]
         if not filled or any(grids.is_same_row(body[row], header) for header in headers):
             return False
-        if len(filled) < fewest and not holds_figure(filled[0]):
+        is_remark = not (holds_figure(filled[0]) or folded(label(filled[0])) in items.spellings)
+        if len(filled) < fewest and is_remark:
             skipped.append(f"row {table.grid.first_row + table.start + row + 1}")
             return False
         return True
