@@ -28,4 +28,5 @@ class Solution:
 
     @property
     def messages(self) -> list[str]:
+        """Every sentence: both answers, then the warnings, then the notes."""
         return [self.answer, self.economic_answer, *self.warnings, *self.notes]

@@ -1,13 +1,14 @@
 """From items to both answers: the paper's economic cycle and the plan."""
 
 from lotsched_xl.cyclic.plan import Plan
-from lotsched_xl.cyclic.planner import make_plan
+from lotsched_xl.cyclic.solver import solve_cyclic
 from lotsched_xl.errors import NoOptimumError
 from lotsched_xl.paper.economic import Economic, economic_answer
 from lotsched_xl.paper.root_finders import Iterations, both_methods
 from lotsched_xl.paper.sensitivity import sensitivity
 from lotsched_xl.phrases import percent, readable
 from lotsched_xl.problem.items import Items
+from lotsched_xl.problem.problem import build_problem
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.problem.time_units import describe_duration
 from lotsched_xl.progress import Progress
@@ -17,10 +18,12 @@ from lotsched_xl.solution import Solution
 def solve(
     items: Items, settings: Settings | None = None, *, progress: Progress | None = None
 ) -> Solution:
-    """Find T* and the cheapest plan within the limits.
+    """Find the economic cycle T*, and the cheapest repeating plan within the limits.
 
-    Having no T* or no plan is a result, not an error: see `status` and `messages`.
-    `progress` is called now and then with what is being done and the share that is finished.
+    The items' rates and durations are in `settings.time_unit`, a year by default, and so are the
+    results. Having no T* or no plan is a result, not an error: see `status` and `messages`.
+    `progress` is called now and then with what is being done and the share that is finished. Raises
+    InputError for a plant that is too large.
     """
     settings = settings or Settings()
     try:
@@ -29,7 +32,7 @@ def solve(
         iterations = both_methods(items, economic, settings.tolerance)
     except NoOptimumError as error:
         economic, economic_sentence, iterations = None, str(error), Iterations()
-    outcome = make_plan(items, settings, progress)
+    outcome = solve_cyclic(build_problem(items, settings), progress)
     return Solution(
         status=outcome.status,
         time_unit=settings.time_unit,

@@ -4,28 +4,21 @@ Times are calendar time and costs are per time unit, both in `Settings.time_unit
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
-from lotsched_xl.paper.costs import Costs
-from lotsched_xl.problem.items import Changeovers
+import numpy as np
+
+from lotsched_xl.lots.protocol import LotModel
+from lotsched_xl.lots.repeating import Costs, stock_curve
+from lotsched_xl.problem.items import Changeovers, Floats
 
 Status: TypeAlias = Literal["ok", "limited", "infeasible", "not_found", "unbounded"]
 
-LIMIT_NAMES = (
-    "Line time",
-    "Shelf life",
-    "Min lot",
-    "Max lot",
-    "Storage limit",
-    "Budget",
-    "Min cycle",
-    "Max cycle",
-    "Cycle step",
-)
 
+class PlannedRun(NamedTuple):
+    """One setup and run. Times count from the start of the line's cycle."""
 
-class Run(NamedTuple):
     item: str
     setup_start: float
     start: float
@@ -49,10 +42,10 @@ class PlannedItem(NamedTuple):
     cost: float
 
 
-class Limit(NamedTuple):
-    """`used`, `allowed` and `slack` are in the limit's own unit; line time is a time per cycle."""
+class PlannedLimit(NamedTuple):
+    """One limit under the plan. `used`, `allowed` and `slack` are in the limit's own unit."""
 
-    name: str  # one of LIMIT_NAMES
+    name: str
     item: str | None
     slack: float
     cost: float  # what the plan would save without this limit; 0 unless it binds
@@ -64,21 +57,41 @@ class Limit(NamedTuple):
 
 @dataclass(frozen=True)
 class LinePlan:
+    """One line's repeating schedule."""
+
     name: str
     cycle: float
     load: float  # the share of the cycle spent on setups and runs
-    runs: Sequence[Run]  # in time order, from 0
+    runs: Sequence[PlannedRun]  # in time order, from 0
 
 
 @dataclass(frozen=True)
 class Plan:
+    """A repeating plan that has passed verification."""
+
     cost: float
     costs: Costs
-    lower_bound: float  # no repeating schedule costs less, whatever the policy
-    gap: float  # (cost − lower_bound)/(lower_bound − the cost that any plan pays)
-    limits: Sequence[Limit]
+    # No repeating schedule costs less, whatever the policy. None, as is the gap, if the figure that
+    # was worked out is above this plan's cost, and so is wrong.
+    lower_bound: float | None
+    gap: float | None  # (cost − lower_bound)/(lower_bound − the cost that any plan pays)
+    limits: Sequence[PlannedLimit]
     lines: Sequence[LinePlan]
     items: Sequence[PlannedItem]  # one per row of Items
+    raw_bound: float = 0.0  # the bound as it was worked out, before any check or rounding
+    # An entry per item that is made. Not a field, so that the fields are all plain data.
+    lots: InitVar[LotModel | None] = None
+
+    def __post_init__(self, lots: LotModel | None) -> None:
+        vars(self)["lots"] = lots
+
+    def stock_curve(self, name: str) -> tuple[Floats, Floats]:
+        """Times over one cycle of its line, and the stock at each, of an item that is made."""
+        made = [item for item in self.items if item.runs]
+        entry = [item.name for item in made].index(name)
+        line = next(line for line in self.lines if line.name == made[entry].line)
+        runs = np.array([(run.start, run.covers) for run in line.runs if run.item == name])
+        return stock_curve(vars(self)["lots"].take(np.array([entry])), line.cycle, *runs.T)
 
 
 class Change(NamedTuple):
@@ -106,7 +119,7 @@ class Outcome:
     status: Status
     plan: Plan | None
     answer: str  # the plan in a sentence, or why there is none
-    advice: Sequence[str] = ()  # with no plan: what clashes, and the changes that would mend it
+    advice: Sequence[str] = ()  # warnings or, with no plan, what clashes and what would mend it
     notes: Sequence[str] = ()  # why the plan is not T*, the gap in words, what mixed might save
     remedies: Sequence[Remedy] = ()  # alternatives: any one is enough
     lines_needed: int | None = None  # when the plant does not fit its lines

@@ -1,156 +1,177 @@
-"""Common cycles for many sets of items at once: what each takes and costs, and which is best."""
+"""The rotation cycle (Hanssmann's common cycle) with limits, for many sets of modes at once.
 
-from collections.abc import Sequence
+In a rotation, each mode of a set runs once per cycle on a line of its own, so the cycle is the only
+unknown. Every limit leaves an interval of cycles, and `window` intersects them. The cost per time
+unit, (setup cost + stock cost)/cycle, has one minimum, which `cheapest` finds as the root of its
+derivative. The same routine solves the subproblems of a Lagrangian relaxation, where line time and
+shared resources are paid for at given prices.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import Self
 
 import numpy as np
 
-from lotsched_xl.cyclic.plant import ROUNDING, Plant
-from lotsched_xl.cyclic.roots import rising_root
-from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.cyclic.elsp import ROUNDING, Elsp
+from lotsched_xl.cyclic.secant import rising_root
+from lotsched_xl.lots.protocol import LotModel, curve
 from lotsched_xl.problem.items import Floats, Indices
+from lotsched_xl.problem.limits import LINE_TIME
+
+# Stands in for 0 as a divisor.
+_TINY = 1e-150
 
 
 @dataclass(frozen=True)
 class Rotations:
-    """Sets of items, each made once per cycle on a line of its own. Results are one per set."""
+    """Methods take and return one figure per set, unless they say otherwise."""
 
-    plant: Plant
-    members: Indices  # the sets, end to end
+    elsp: Elsp
+    members: Indices  # the modes of all the sets, end to end
     sizes: Indices
-    setup_time: Floats
+    setup_time: Floats  # of one cycle
     setup_cost: Floats
 
     @classmethod
-    def of(cls, plant: Plant, orders: Sequence[Indices]) -> Self:
-        members = np.concatenate(orders)
-        sizes = np.array([len(order) for order in orders])
+    def of(cls, elsp: Elsp, sequences: Sequence[Indices]) -> Self:
+        """A set for each sequence of modes, with the setups of running it in that order."""
+        members = np.concatenate(sequences)
+        sizes = np.array([len(sequence) for sequence in sequences])
         ends = np.cumsum(sizes)
         before = np.roll(members, 1)
         before[ends - sizes] = members[ends - 1]
-        times, costs = plant.setups.between(before, members)
-        totals = (np.add.reduceat(each, ends - sizes) for each in (times, costs))
-        return cls(plant, members, sizes, *totals)
+        setups = elsp.changeovers.between(before, members)
+        return cls(elsp, members, sizes, *(np.add.reduceat(each, ends - sizes) for each in setups))
 
     @classmethod
-    def singles(cls, plant: Plant, setup_times: Floats, setup_costs: Floats) -> Self:
-        """Each item by itself."""
-        each = np.arange(len(plant))
-        return cls(plant, each, np.ones_like(each), setup_times, setup_costs)
+    def singles(cls, elsp: Elsp, setup_times: Floats, setup_costs: Floats) -> Self:
+        """Each mode as a set by itself, with this setup."""
+        each = np.arange(len(elsp))
+        return cls(elsp, each, np.ones_like(each), setup_times, setup_costs)
 
     def __len__(self) -> int:
         return len(self.sizes)
 
-    def take(self, which: Indices) -> Self:
-        sizes = self.sizes[which]
-        shift = np.repeat(self._firsts[which] - (np.cumsum(sizes) - sizes), sizes)
+    def take(self, sets: Indices) -> Self:
+        """The sets at these positions, in that order."""
+        sizes = self.sizes[sets]
+        shift = np.repeat(self._firsts[sets] - (np.cumsum(sizes) - sizes), sizes)
         members = self.members[np.arange(len(shift)) + shift]
-        totals = self.setup_time[which], self.setup_cost[which]
-        return type(self)(self.plant, members, sizes, *totals)
+        return type(self)(self.elsp, members, sizes, self.setup_time[sets], self.setup_cost[sets])
 
-    def order(self, which: int) -> Indices:
-        return self.members[self._firsts[which] :][: self.sizes[which]]
-
-    def orders(self) -> list[Indices]:
-        return np.split(self.members, self._firsts[1:])
+    def sequence(self, position: int) -> Indices:
+        """The modes of one set, in running order."""
+        return self.members[self._firsts[position] :][: self.sizes[position]]
 
     @cached_property
-    def lots(self) -> Lots:
-        return self.plant.lots.take(self.members)
+    def lots(self) -> LotModel:
+        """An entry per member."""
+        return self.elsp.lots.take(self.members)
 
     @cached_property
     def _firsts(self) -> Indices:
         return np.cumsum(self.sizes) - self.sizes
 
     def total(self, values: Floats) -> Floats:
+        """From a value per member, the sum for each set."""
         return np.add.reduceat(values, self._firsts, axis=-1)
 
     def spread(self, values: Floats) -> Floats:
+        """From a value per set, that value for each of its members."""
         return np.repeat(values, self.sizes)
 
     def cost(self, cycles: Floats) -> Floats:
         """The avoidable cost per time unit."""
-        return (self.setup_cost + self.total(self.lots.stock_cost(self.spread(cycles)))) / cycles
+        cost = (self.setup_cost + self.total(self.lots.stock_cost(self.spread(cycles)))) / cycles
+        return cost + self.total(self.elsp.premiums[self.members])
 
     def load(self, cycles: Floats) -> Floats:
+        """The share of the line's time that setups and runs take."""
         return (self.setup_time + self.total(self.lots.run_time(self.spread(cycles)))) / cycles
 
-    def room_used(self, cycles: Floats) -> Floats:
-        """Two rows, as in `Plant.room`: storage and budget."""
-        lengths = self.spread(cycles)
-        storage = self.plant.space[self.members] * self.lots.peak_stock(lengths)
-        budget = self.plant.price[self.members] * self.lots.quantity(lengths)
-        return self.total(np.array([storage, budget]))
+    def resource_use(self, cycles: Floats) -> Floats:
+        """[resource, set]: how much of each shared resource is taken."""
+        return self.total(self._use_by_member(self.spread(cycles)))
 
-    def own_window(self) -> tuple[Floats, Floats]:
-        """The cycles that lot sizes, shelf lives and the min and max cycle allow."""
-        low = np.maximum.reduceat(self.plant.shortest[self.members], self._firsts)
-        return low, np.minimum.reduceat(self.plant.longest[self.members], self._firsts)
+    def _use_by_member(self, covers: Floats, derivative: int = 0) -> Floats:
+        elsp = self.elsp
+        measures = [curve(self.lots, each.measure, derivative)(covers) for each in elsp.resources]
+        return elsp.resource_weights[:, self.members] * np.reshape(measures, (-1, len(covers)))
+
+    def cover_window(self) -> tuple[Floats, Floats]:
+        """The least and the most cycle that the limits on each member's cover time allow."""
+        low = np.maximum.reduceat(self.elsp.min_cover[self.members], self._firsts)
+        return low, np.minimum.reduceat(self.elsp.max_cover[self.members], self._firsts)
 
     def window(self) -> tuple[Floats, Floats]:
-        """The cycles within every limit, were each set alone in the plant. May be empty."""
-        low, high = self.own_window()
-        if self.plant.has_line_time:
+        """The least and the most cycle within every limit, were each set alone in the plant.
+
+        Where there is none, the first is above the second.
+        """
+        low, high = self.cover_window()
+        if LINE_TIME in self.elsp.limits:
             first, last = self.line_time_window()
             low, high = np.maximum(low, first), np.minimum(high, last)
-        for resource in np.flatnonzero(np.isfinite(self.plant.room)).tolist():
-            high = np.minimum(high, self.longest_within(resource))
-        if step := self.plant.settings.cycle_step:
+        high = reduce(np.minimum, self.resource_caps(), high)
+        if step := self.elsp.cycle_step:
             low = np.ceil(low / step * (1 - ROUNDING)) * step
             high = np.floor(high / step * (1 + ROUNDING)) * step
         return low, np.where(high >= low * (1 - ROUNDING), np.maximum(low, high), high)
 
-    def longest_within(self, resource: int) -> Floats:
-        """The cycle at which each set takes all of the storage (0) or of the budget (1)."""
-        room = self.plant.room[resource]
-        low, high = self._everything()
-        return rising_root(
-            lambda cycles: self.room_used(cycles)[resource] / room,
-            self._textbook_cycles(),
-            low,
-            high,
-            power=1,
-        )
+    def resource_caps(self) -> Iterator[Floats]:
+        """For each shared resource, the cycles at which the sets each take all of it."""
+
+        def fullness(resource: int, cycles: Floats) -> Floats:
+            return np.asarray(self.resource_use(cycles)[resource] / self.elsp.capacities[resource])
+
+        for resource in range(len(self.elsp.resources)):
+            guess, ends = self._textbook_cycles(), self._widest_window()
+            yield rising_root(partial(fullness, resource), guess, *ends, power=1)
 
     def line_time_window(self) -> tuple[Floats, Floats]:
-        """The cycles at which setups and runs fit on the line: (infinity, 0) if there is none."""
-        spare = 1 - self.total(self.lots.share)
-        decays = self.total(self.lots.decay_rate) > 0
-        just_full = (np.abs(spare) <= ROUNDING) & (self.setup_time == 0) & ~decays
-        first = np.where(just_full, 0.0, np.inf)
-        last = np.where(just_full, np.inf, 0.0)
+        """The least and the most cycle at which setups and runs fit: (infinity, 0) for none.
+
+        Short cycles lose too much to setups. Long ones fail only where runs grow faster than the
+        cycle, as they do to make up for spoilage.
+        """
+        free = 1 - self.total(self.lots.utilisation)
+        nonlinear = np.logical_or.reduceat(~self.lots.run_time_is_proportional, self._firsts)
+        just_full = (np.abs(free) <= ROUNDING) & (self.setup_time == 0) & ~nonlinear
+        first, last = np.where(just_full, 0.0, np.inf), np.where(just_full, np.inf, 0.0)
         lone = np.flatnonzero(self.sizes == 1)
-        first[lone] = self.take(lone).lots.length_for_age(self.setup_time[lone])
+        first[lone] = self.take(lone).lots.cover_for_time_between_runs(self.setup_time[lone])
         last[lone] = np.inf
-        shared = np.flatnonzero((self.sizes > 1) & (spare > ROUNDING))
-        first[shared], last[shared] = self.setup_time[shared] / spare[shared], np.inf
-        if len(curved := shared[decays[shared]]):
+        shared = np.flatnonzero((self.sizes > 1) & (free > ROUNDING))
+        first[shared], last[shared] = self.setup_time[shared] / free[shared], np.inf
+        if len(curved := shared[nonlinear[shared]]):
             sets = self.take(curved)
-            first[curved] = sets._full_line(first[curved], direction=1)
-            last[curved] = sets._full_line(sets._overfull(), direction=-1)
+            first[curved] = sets._nearest_full_line(first[curved], direction=1)
+            last[curved] = sets._nearest_full_line(sets._too_long_cycles(), direction=-1)
         fits = np.isfinite(first) & ~np.isnan(last)
         return np.where(fits, first, np.inf), np.where(fits, last, 0.0)
 
-    def _overfull(self) -> Floats:
-        """A cycle past the longest that fits: one item's run leaves no time for the others'."""
-        # With decay, the time between two runs of an item never passes this.
-        pause = self.lots.oldest_age(self.plant.eternity)
-        others = self.spread(self.total(self.lots.share)) - self.lots.share
-        reach = np.minimum.reduceat(pause / np.maximum(others, 1e-300 * pause), self._firsts)
-        return np.minimum(reach, self.plant.eternity)
+    def _too_long_cycles(self) -> Floats:
+        """A cycle at or past the longest that fits, to start Newton's method from.
 
-    def _full_line(self, cycles: Floats, direction: int) -> Floats:
-        """The nearest cycle in that direction at which the line is just full, or NaN.
+        The other members' runs must fit between two runs of each member, and that time has a cap.
+        """
+        cap = self.lots.time_between_runs(self.elsp.near_infinity)
+        others = self.spread(self.total(self.lots.utilisation)) - self.lots.utilisation
+        cycles = np.minimum.reduceat(cap / np.maximum(others, 1e-300 * cap), self._firsts)
+        return np.minimum(cycles, self.elsp.near_infinity)
+
+    def _nearest_full_line(self, cycles: Floats, direction: int) -> Floats:
+        """The nearest cycle above (1) or below (−1) these that fits on the line, or NaN.
 
         Idle time is concave in the cycle, so Newton's steps close in from one side.
         """
         moving, lost = np.ones(len(self), dtype=bool), np.zeros(len(self), dtype=bool)
         while moving.any():
-            lengths = self.spread(cycles)
-            overtime = self.setup_time + self.total(self.lots.run_time(lengths)) - cycles
-            relief = direction * (1 - self.total(self.lots.run_time_slope(lengths)))
+            covers = self.spread(cycles)
+            overtime = self.setup_time + self.total(self.lots.run_time(covers)) - cycles
+            relief = direction * (1 - self.total(self.lots.run_time_slope(covers)))
             moving &= overtime > 1e-14 * cycles
             lost |= moving & ((relief <= 0) | ((direction < 0) & (overtime >= 2 * relief * cycles)))
             moving &= ~lost
@@ -164,59 +185,64 @@ class Rotations:
         high: Floats,
         *,
         time_price: Floats | float = 0.0,
-        room_prices: Floats | None = None,
+        resource_prices: Floats | None = None,
         cost_weight: float = 1.0,
         guess: Floats | None = None,
         tolerance: float = ROUNDING,
     ) -> Floats:
-        """The cycle in [low, high] with the least cost, plus line time and room at these prices."""
-        lots, members = self.lots, self.members
-        fixed = np.maximum(cost_weight * self.setup_cost + time_price * self.setup_time, 1e-150)
+        """The cycles from `low` to `high` that minimise a priced cost, ignoring the cycle step.
+
+        That cost is cost_weight × `cost` + time_price × `load` + resource_prices · `resource_use`.
+        Its slope, times the cycle squared, is a rising term less the fixed cost of the setups.
+        """
+        lots = self.lots
+        fixed = np.maximum(cost_weight * self.setup_cost + time_price * self.setup_time, _TINY)
 
         def rise_over_fixed(cycles: Floats) -> Floats:
-            length = self.spread(cycles)
-            stock = length * lots.stock_cost_slope(length) - lots.stock_cost(length)
+            covers = self.spread(cycles)
+            stock = covers * lots.stock_cost_slope(covers) - lots.stock_cost(covers)
             rise = cost_weight * self.total(stock)
+            has_fixed_part = (fixed > _TINY) | (rise < 0)
             if np.any(time_price):
-                spoilage = length * lots.run_time_slope(length) - lots.run_time(length)
-                rise += time_price * self.total(np.where(lots.decay_rate > 0, spoilage, 0.0))
-            if room_prices is not None and room_prices.any():
-                storage = self.plant.space[members] * lots.peak_stock_slope(length)
-                budget = self.plant.price[members] * lots.production_rate
-                growth = np.array([storage, budget * lots.run_time_slope(length)])
-                rise += cycles * cycles * self.total(room_prices @ growth)
-            # Where nothing depends on the cycle, the shortest is as good as any.
-            return np.where((fixed > 1e-150) | (rise > 0), rise / fixed, 2.0)
+                running = covers * lots.run_time_slope(covers) - lots.run_time(covers)
+                rise += time_price * self.total(np.where(lots.run_time_is_proportional, 0, running))
+            if resource_prices is not None and resource_prices.any():
+                growth = resource_prices @ self._use_by_member(covers, derivative=1)
+                rise += cycles * cycles * self.total(growth)
+            # Where nothing depends on the cycle, any ratio above 1 leads to the shortest.
+            return np.where(has_fixed_part | (rise > 0), rise / fixed, 2.0)
 
         start = self._textbook_cycles() if guess is None else guess
         return rising_root(rise_over_fixed, start, low, high, power=2, tolerance=tolerance)
 
     def best(
-        self, low: Floats, high: Floats, room_prices: Floats | None = None
+        self, low: Floats, high: Floats, prices: Floats | None = None
     ) -> tuple[Floats, Floats]:
-        """The cheapest cycle in each window, in whole steps, and its cost: infinity if empty."""
+        """The cheapest cycle in each window, in whole steps, and its cost: infinity if it is empty.
+
+        With `prices`, the cost includes the shared resources at those prices.
+        """
         cycles, costs = np.full(len(self), np.nan), np.full(len(self), np.inf)
         if not len(fit := np.flatnonzero(low <= high)):
             return cycles, costs
         sets, low, high = self if len(fit) == len(self) else self.take(fit), low[fit], high[fit]
 
         def priced(cycles: Floats) -> Floats:
-            rent = 0.0 if room_prices is None else room_prices @ sets.room_used(cycles)
-            return sets.cost(cycles) + rent
+            return sets.cost(cycles) + (0 if prices is None else prices @ sets.resource_use(cycles))
 
-        best = sets.cheapest(low, high, room_prices=room_prices)
-        if step := self.plant.settings.cycle_step:
+        best = sets.cheapest(low, high, resource_prices=prices)
+        if step := self.elsp.cycle_step:
             down = np.clip(np.floor(best / step) * step, low, high)
             up = np.clip(np.ceil(best / step) * step, low, high)
             best = np.where(priced(up) < priced(down) * (1 - ROUNDING), up, down)
         cycles[fit], costs[fit] = best, priced(best)
         return cycles, costs
 
-    def _everything(self) -> tuple[Floats, Floats]:
-        return np.full(len(self), self.plant.instant), np.full(len(self), self.plant.eternity)
+    def _widest_window(self) -> tuple[Floats, Floats]:
+        return np.full(len(self), self.elsp.near_zero), np.full(len(self), self.elsp.near_infinity)
 
     def _textbook_cycles(self) -> Floats:
-        """The best cycles if nothing decayed."""
+        """The best cycles if the stock cost were a parabola, as it is with no decay."""
         curvature = self.total(self.lots.stock_cost_curvature(0.0))
-        cycles = np.sqrt(2 * self.setup_cost / np.maximum(curvature, 1e-150))
-        return np.clip(cycles, *self._everything())
+        cycles = np.sqrt(2 * self.setup_cost / np.maximum(curvature, _TINY))
+        return np.clip(cycles, *self._widest_window())

@@ -5,39 +5,40 @@ from typing import Self
 
 import numpy as np
 
-from lotsched_xl.cyclic.plant import Plant
+from lotsched_xl.cyclic.elsp import Elsp
 from lotsched_xl.problem.items import Floats, Indices
 
 
 @dataclass(frozen=True)
 class Timetable:
-    """An entry per run, in time order. The first setup starts at 0."""
+    """Arrays have an entry per run, in time order. The first setup starts at 0."""
 
     line: int
     cycle: float
-    sequence: Indices  # positions in the plant's lots
+    sequence: Indices  # each run's mode
     starts: Floats
-    lengths: Floats  # the time that each lot covers
+    covers: Floats  # the time from each start to the same item's next
 
     @classmethod
-    def common(cls, plant: Plant, line: int, order: Indices, cycle: float) -> Self:
-        """Each item once, back to back, with the idle time at the end."""
-        run_times = plant.lots.take(order).run_time(cycle)
-        ends = np.cumsum(plant.setups.along(order)[0] + run_times)
-        return cls(line, cycle, order, ends - run_times, np.full(len(order), cycle))
+    def common(cls, elsp: Elsp, line: int, sequence: Indices, cycle: float) -> Self:
+        """Each mode of `sequence` once per `cycle`, back to back, with the idle time at the end."""
+        run_times = elsp.lots.take(sequence).run_time(cycle)
+        ends = np.cumsum(elsp.changeovers.along(sequence)[0] + run_times)
+        return cls(line, cycle, sequence, ends - run_times, np.full(len(sequence), cycle))
 
-    def cost(self, plant: Plant) -> float:
+    def cost(self, elsp: Elsp) -> float:
         """The avoidable cost per time unit."""
-        stock = plant.lots.take(self.sequence).stock_cost(self.lengths)
-        return float((plant.setups.along(self.sequence)[1] + stock).sum()) / self.cycle
+        stock = elsp.lots.take(self.sequence).stock_cost(self.covers)
+        stock = stock + elsp.premiums[self.sequence] * self.covers
+        return float((elsp.changeovers.along(self.sequence)[1] + stock).sum()) / self.cycle
 
 
 def next_runs(sequence: Indices) -> Indices:
-    """Where the same item next runs, going round."""
-    order = np.argsort(sequence, kind="stable")
-    firsts = np.flatnonzero(np.diff(sequence[order], prepend=-1))
-    following = np.append(order[1:], 0)
-    following[np.append(firsts[1:], len(order)) - 1] = order[firsts]
-    places = np.empty_like(order)
-    places[order] = following
+    """For each run of a repeating sequence, the position of the same mode's next run."""
+    by_mode = np.argsort(sequence, kind="stable")
+    firsts = np.flatnonzero(np.diff(sequence[by_mode], prepend=-1))
+    following = np.append(by_mode[1:], 0)
+    following[np.append(firsts[1:], len(by_mode)) - 1] = by_mode[firsts]
+    places = np.empty_like(by_mode)
+    places[by_mode] = following
     return places

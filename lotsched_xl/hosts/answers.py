@@ -8,27 +8,29 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
+from lotsched_xl.cyclic.elsp import MOST_ITEMS_MIXED
 from lotsched_xl.cyclic.plan import Outcome, Plan
-from lotsched_xl.cyclic.planner import make_plan
-from lotsched_xl.cyclic.plant import MOST_ITEMS_MIXED
+from lotsched_xl.cyclic.solver import solve_cyclic
 from lotsched_xl.errors import InputError, LotschedError
 from lotsched_xl.hosts import arguments
 from lotsched_xl.hosts.formula_table import LONGEST_TEXT
 from lotsched_xl.hosts.lost_formats import doubts
 from lotsched_xl.hosts.notices import fitted, notice_of
 from lotsched_xl.hosts.ranges import Cells, as_grid
-from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.lots.decaying import DecayingLots
+from lotsched_xl.lots.repeating import Costs
 from lotsched_xl.paper import root_finders
-from lotsched_xl.paper.costs import Costs, costs_at, load_at, lot_table
+from lotsched_xl.paper.costs import costs_at, load_at, lot_table
 from lotsched_xl.paper.economic import economic_cycle, upper_bound
 from lotsched_xl.paper.optimality import Optimality
 from lotsched_xl.paper.sensitivity import sensitivity
+from lotsched_xl.problem.problem import build_problem
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.inputs.workbook import read_ranges
 from lotsched_xl.tables.layout import Plain
 from lotsched_xl.tables.results import columns
-from lotsched_xl.tables.results.page import Field
+from lotsched_xl.tables.results.page import ResultColumn
 
 Rows: TypeAlias = Iterable[Iterable[Plain]]
 Found = TypeVar("Found")
@@ -54,9 +56,9 @@ class SharedRanges:
         return self._remembering("inputs", self._read)
 
     @cached_property
-    def lots(self) -> Lots:
+    def lots(self) -> DecayingLots:
         """The lot model of the items that are made."""
-        return Lots.of(self.inputs.items)
+        return DecayingLots.of(self.inputs.items)
 
     @cached_property
     def f(self) -> Optimality:
@@ -71,7 +73,9 @@ class SharedRanges:
     @cached_property
     def outcome(self) -> Outcome:
         """The repeating plan, or why there is none."""
-        return self._remembering("plan", lambda: make_plan(self.inputs.items, self.inputs.settings))
+        return self._remembering(
+            "plan", lambda: solve_cyclic(build_problem(self.inputs.items, self.inputs.settings))
+        )
 
     @property
     def plan(self) -> Plan:
@@ -92,7 +96,7 @@ class SharedRanges:
         """
         items, settings = self.inputs.items, self.inputs.settings
         if settings.policy == "mixed" and len(self.lots) <= MOST_ITEMS_MIXED:
-            common = make_plan(items, replace(settings, policy="common"))
+            common = solve_cyclic(build_problem(items, replace(settings, policy="common")))
             if common.plan:
                 return replace(common, advice=())
         return self.outcome
@@ -210,7 +214,7 @@ def _check(shared: SharedRanges) -> str:
     return opening + fitted([*warnings, *faults], LONGEST_TEXT - len(opening))
 
 
-def _with_header(fields: Sequence[Field]) -> Rows:
+def _with_header(fields: Sequence[ResultColumn]) -> Rows:
     return zip(*([field.header, *field.values] for field in fields), strict=True)
 
 
@@ -225,7 +229,7 @@ ANSWERS: Mapping[str, Callable[..., float | str | Rows]] = {
     "LOTSCHED_ITERATIONS": _iterations,
     "LOTSCHED_SENSITIVITY": _sensitivity,
     "LOTSCHED_STOCK": _stock,
-    "LOTSCHED_LOAD": lambda shared, cycle=None: load_at(shared.lots, shared.cycle(cycle)),
+    "LOTSCHED_LOAD": lambda shared, cycle=None: load_at(shared.inputs.items, shared.cycle(cycle)),
     "LOTSCHED_CYCLE": lambda shared: [[line.cycle] for line in shared.plan.lines],
     "LOTSCHED_PLAN": lambda shared: _with_header(
         columns.plan_columns(shared.plan.items, shared.inputs)

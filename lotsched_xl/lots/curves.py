@@ -1,7 +1,7 @@
-"""The dimensionless curves of the model, to full precision from x = αT = 0 to any size.
+"""The dimensionless curves of the decaying lot, to full precision from x = αT = 0 to any size.
 
-`share` is ρ = D/P and `spare` is β = 1 − ρ. Typed as the paper prints them, these cancel for
-small x, divide by zero at 0 and overflow past 709.
+`utilisation` is ρ = D/P and `complement` is β = 1 − ρ. Typed as the paper prints them, the formulas
+cancel for small x, divide by zero at 0 and overflow past 709.
 """
 
 import math
@@ -27,80 +27,91 @@ def log1p_ratio(y: Floats) -> Floats:
     return _ratio(np.log1p(y), y)
 
 
-def run_share(share: Floats, x: Floats) -> Floats:
+def run_fraction(utilisation: Floats, x: Floats) -> Floats:
     """t₁/T = ln(β + ρeˣ)/x."""
     capped = np.minimum(x, LARGE)
-    growth = share * expm1_ratio(capped)
+    growth = utilisation * expm1_ratio(capped)
     moderate = growth * log1p_ratio(growth * capped)
     if not (x > LARGE).any():
         return moderate
-    return np.where(x > LARGE, 1 + np.log(share) / np.maximum(x, LARGE), moderate)
+    return np.where(x > LARGE, 1 + np.log(utilisation) / np.maximum(x, LARGE), moderate)
 
 
-def idle_share(share: Floats, spare: Floats, x: Floats) -> Floats:
+def idle_fraction(utilisation: Floats, complement: Floats, x: Floats) -> Floats:
     """(T − t₁)/T = −ln(ρ + βe⁻ˣ)/x."""
     # 1/(ρ + βe⁻ˣ) = 1 + x·excess, and no term of excess is negative.
-    excess = spare * expm1_ratio(-x) / (share + spare * np.exp(-x))
+    excess = complement * expm1_ratio(-x) / (utilisation + complement * np.exp(-x))
     return excess * log1p_ratio(x * excess)
 
 
-def bend(share: Floats, spare: Floats, x: Floats) -> Floats:
-    """q(1 − q), where q = ρeˣ/(β + ρeˣ)."""
-    faded = spare * np.exp(-x)
-    total = share + faded
-    return (share / total) * (faded / total)
+def slope_variance(utilisation: Floats, complement: Floats, x: Floats) -> Floats:
+    """q(1 − q), where q = ρeˣ/(β + ρeˣ) is the slope of the run time. Second derivatives use it."""
+    faded = complement * np.exp(-x)
+    total = utilisation + faded
+    return (utilisation / total) * (faded / total)
 
 
-def area(share: Floats, spare: Floats, x: Floats) -> Floats:
-    """κ(x)/x², where κ(x) = ln(β + ρeˣ) − ρx = ln(1 + βE(−ρx) + ρE(βx))."""
-    large = spare * x > LARGE
+def area(utilisation: Floats, complement: Floats, x: Floats) -> Floats:
+    """The stock integral over PT²: κ(x)/x², with κ(x) = ln(β + ρeˣ) − ρx = ln(1 + βE(−ρx) +
+    ρE(βx)).
+    """
+    large = complement * x > LARGE
     capped = np.where(large, 0.0, x)
     inner = (
-        share * spare * (share * _remainder(-share * capped) + spare * _remainder(spare * capped))
+        utilisation
+        * complement
+        * (
+            utilisation * _remainder(-utilisation * capped)
+            + complement * _remainder(complement * capped)
+        )
     )
     moderate = inner * log1p_ratio(inner * capped * capped)
     if not large.any():
         return moderate
     far = np.where(large, x, 1.0)
-    return np.where(large, (spare + np.log(share) / far) / far, moderate)
+    return np.where(large, (complement + np.log(utilisation) / far) / far, moderate)
 
 
-def optimality(share: Floats, spare: Floats, x: Floats) -> Floats:
+def optimality(utilisation: Floats, complement: Floats, x: Floats) -> Floats:
     """(xq − ln(β + ρeˣ))/x²: one item's term of f (3.2), over PhT²."""
-    near = np.minimum(x, 1.0 - np.log(share))
+    near = np.minimum(x, 1.0 - np.log(utilisation))
     growth = expm1_ratio(near)
-    rising = share * spare * growth / (1 + share * growth * near) - area(share, spare, near)
+    rising = utilisation * complement * growth / (1 + utilisation * growth * near) - area(
+        utilisation, complement, near
+    )
     if not (x > near).any():
         return rising
     # Once q is well past 1/2, the terms above grow with x while their difference does not.
     far = np.maximum(x, 1.0)
-    faded = spare * np.exp(-far)
-    levelling = (idle_share(share, spare, far) - faded / (share + faded)) / far
+    faded = complement * np.exp(-far)
+    levelling = (idle_fraction(utilisation, complement, far) - faded / (utilisation + faded)) / far
     return np.where(x > near, levelling, rising)
 
 
-def invert_run(
-    share: Floats, spare: Floats, decay_rate: Floats, run_time: float | Floats
+def cover_for_run_time(
+    utilisation: Floats, complement: Floats, decay_rate: Floats, run_time: float | Floats
 ) -> Floats:
     """T from t₁: T = t₁ + ln(1 + (β/ρ)(1 − e^(−αt₁)))/α."""
-    endless = np.isinf(run_time)
-    time = np.where(endless, 0.0, run_time)
-    cover = spare / share * time * expm1_ratio(-decay_rate * time)
-    return np.where(endless, np.inf, time + cover * log1p_ratio(decay_rate * cover))
+    infinite = np.isinf(run_time)
+    time = np.where(infinite, 0.0, run_time)
+    lasts = complement / utilisation * time * expm1_ratio(-decay_rate * time)
+    return np.where(infinite, np.inf, time + lasts * log1p_ratio(decay_rate * lasts))
 
 
-def invert_idle(share: Floats, spare: Floats, decay_rate: Floats, idle: float | Floats) -> Floats:
+def cover_for_idle_time(
+    utilisation: Floats, complement: Floats, decay_rate: Floats, idle: float | Floats
+) -> Floats:
     """T from T − t₁: T = −ln(1 − (1 − e^(−α·idle))/β)/α, or infinity if it is never reached."""
     time = np.where(np.isinf(idle), 0.0, idle)
     # The run must build the stock that lasts this long, and decay caps what it can build.
-    build = share / spare * time * expm1_ratio(np.minimum(decay_rate * time, LARGE))
+    build = utilisation / complement * time * expm1_ratio(np.minimum(decay_rate * time, LARGE))
     never = np.isinf(idle) | (decay_rate * build >= 1)
     build = np.where(never, 0.0, build)
     return np.where(never, np.inf, time + build * log1p_ratio(-decay_rate * build))
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:
-    """top/bottom, where both tend to 0 at the same pace."""
+    """top/bottom, and 1 where both are 0, which is the limit for the two callers."""
     result: Floats = np.divide(top, bottom, out=np.ones_like(top), where=bottom != 0)
     return result
 

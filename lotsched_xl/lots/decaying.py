@@ -1,146 +1,198 @@
-"""What one lot takes and costs. This is all that planning knows of the model.
+"""The paper's lot: production at a finite rate, exponential decay, and no shortages.
 
-A lot starts on empty stock and must cover demand for a `length` of time. Equation numbers are
-the paper's; docs/model.md derives the forms that keep their digits at any decay rate.
+A run starts on empty stock, which is empty again after the cover time T. Equation numbers are the
+paper's. docs/model.md has the formulas, and docs/algorithms.md the forms that keep their digits.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
 
 from lotsched_xl.lots import curves
+from lotsched_xl.lots.protocol import Cover
 from lotsched_xl.problem.items import Floats, Indices, Items, made_rows
-
-Length: TypeAlias = float | Floats
+from lotsched_xl.problem.modes import Flags
 
 
 @dataclass(frozen=True)
-class Lots:
-    """The constants of the items that are made. Methods broadcast: a length for all, or each."""
+class DecayingLots:
+    """A `LotModel`, which says what each method means. The paper's own methods use it directly."""
 
-    rows: Indices  # where each stands in Items
+    rows: Indices  # each entry's row of Items
     demand: Floats
     production_rate: Floats  # rejects included
     good_rate: Floats  # P, after scrap
-    share: Floats  # ρ = D/P
-    spare: Floats  # β = 1 − ρ
+    utilisation: Floats  # ρ = D/P
+    complement: Floats  # β = 1 − ρ
     decay_rate: Floats
     setup_cost: Floats
-    setup_time: Floats
     holding_cost: Floats
     good_unit_cost: Floats  # c, with the making and disposal of rejects
     disposal_cost: Floats
     carrying_cost: Floats  # h = I + α(c + v)
 
+    shortest_cover = 0.0
+    is_convex = True
+    difference_from_paper = ""
+
     @classmethod
     def of(cls, items: Items) -> Self:
+        """An entry for each item that has demand, with the figures on Items."""
         rows = made_rows(items)
         made = slice(None) if len(rows) == len(items) else rows
-        demand, scrap = items.demand[made], items.scrap_rate[made]
-        decay_rate, disposal_cost = items.decay_rate[made], items.disposal_cost[made]
-        good_rate, unit_cost = items.production_rate[made], items.unit_cost[made]
+        return cls.of_columns(rows, lambda name: getattr(items, name)[made])
+
+    @classmethod
+    def of_columns(cls, rows: Indices, column: Callable[[str], Floats]) -> Self:
+        """An entry for each of `rows`. `column` gives their figures, by the names on Items."""
+        demand, scrap, decay_rate = column("demand"), column("scrap_rate"), column("decay_rate")
+        holding_cost, disposal_cost = column("holding_cost"), column("disposal_cost")
+        good_rate, unit_cost = (production_rate := column("production_rate")), column("unit_cost")
         if scrap.any():
             good_rate = good_rate * (1 - scrap)
             unit_cost = (unit_cost + scrap * disposal_cost) / (1 - scrap)
         return cls(
             rows=rows,
             demand=demand,
-            production_rate=items.production_rate[made],
+            production_rate=production_rate,
             good_rate=good_rate,
-            share=demand / good_rate,
-            spare=(good_rate - demand) / good_rate,
+            utilisation=demand / good_rate,
+            complement=(good_rate - demand) / good_rate,
             decay_rate=decay_rate,
-            setup_cost=items.setup_cost[made],
-            setup_time=items.setup_time[made],
-            holding_cost=items.holding_cost[made],
+            setup_cost=column("setup_cost"),
+            holding_cost=holding_cost,
             good_unit_cost=unit_cost,
             disposal_cost=disposal_cost,
-            carrying_cost=items.holding_cost[made] + decay_rate * (unit_cost + disposal_cost),
+            carrying_cost=holding_cost + decay_rate * (unit_cost + disposal_cost),
         )
+
+    @property
+    def run_time_is_proportional(self) -> Flags:
+        """Where nothing decays."""
+        return self.decay_rate <= 0
+
+    def unimodal_until(self, measure: str) -> Cover:
+        """Decay makes these measures level off. T² × their slope still rises while αT ≤ 2."""
+        levels_off = measure in ("peak_stock", "oldest_age", "time_between_runs")
+        return 2 / np.maximum(self.decay_rate, 1e-150) if levels_off else np.inf
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def take(self, positions: Indices | slice) -> Self:
+    def take(self, entries: Indices) -> Self:
         """These entries, in that order. One may be repeated, once for each of its runs."""
-        return type(self)(*(getattr(self, field.name)[positions] for field in fields(self)))
+        return type(self)(*(getattr(self, field.name)[entries] for field in fields(self)))
 
-    def run_time(self, length: Length) -> Floats:
-        """t₁ (2.6). Convex and rising in the length."""
-        return length * curves.run_share(self.share, self.decay_rate * length)
+    def run_time(self, cover: Cover) -> Floats:
+        """t₁ (2.6). Convex and rising in the cover time."""
+        return cover * curves.run_fraction(self.utilisation, self.decay_rate * cover)
 
-    def run_time_slope(self, length: Length) -> Floats:
+    def run_time_slope(self, cover: Cover) -> Floats:
         """dt₁/dT, the q of docs/model.md."""
-        return self.share / (self.share + self.spare * np.exp(-self.decay_rate * length))
+        return self.utilisation / (
+            self.utilisation + self.complement * np.exp(-self.decay_rate * cover)
+        )
 
-    def run_time_curvature(self, length: Length) -> Floats:
+    def run_time_curvature(self, cover: Cover) -> Floats:
         """d²t₁/dT²."""
-        return self.decay_rate * curves.bend(self.share, self.spare, self.decay_rate * length)
+        return self.decay_rate * curves.slope_variance(
+            self.utilisation, self.complement, self.decay_rate * cover
+        )
 
-    def quantity(self, length: Length) -> Floats:
+    def quantity(self, cover: Cover) -> Floats:
         """The lot size Q (2.9), rejects included."""
-        return self.production_rate * self.run_time(length)
+        return self.production_rate * self.run_time(cover)
 
-    def oldest_age(self, length: Length) -> Floats:
-        """T − t₁: the age of the oldest unit sold, first in first out."""
-        return length * curves.idle_share(self.share, self.spare, self.decay_rate * length)
+    def quantity_slope(self, cover: Cover) -> Floats:
+        """dQ/dT."""
+        return self.production_rate * self.run_time_slope(cover)
 
-    def peak_stock(self, length: Length) -> Floats:
+    def quantity_curvature(self, cover: Cover) -> Floats:
+        """d²Q/dT²."""
+        return self.production_rate * self.run_time_curvature(cover)
+
+    def time_between_runs(self, cover: Cover) -> Floats:
+        """T − t₁."""
+        return cover * curves.idle_fraction(
+            self.utilisation, self.complement, self.decay_rate * cover
+        )
+
+    def peak_stock(self, cover: Cover) -> Floats:
         """The stock when the run ends (2.2)."""
-        return self._stock_while_running(self.run_time(length))
+        return self._stock_while_running(self.run_time(cover))
 
-    def peak_stock_slope(self, length: Length) -> Floats:
-        return self.good_rate * curves.bend(self.share, self.spare, self.decay_rate * length)
+    def peak_stock_slope(self, cover: Cover) -> Floats:
+        """P·q(1 − q)."""
+        return self.good_rate * curves.slope_variance(
+            self.utilisation, self.complement, self.decay_rate * cover
+        )
 
-    def peak_stock_curvature(self, length: Length) -> Floats:
-        turn = self.decay_rate * (1 - 2 * self.run_time_slope(length))
-        return self.peak_stock_slope(length) * turn
+    def peak_stock_curvature(self, cover: Cover) -> Floats:
+        """Below 0 once q passes 1/2, since decay then flattens the peak."""
+        turn = self.decay_rate * (1 - 2 * self.run_time_slope(cover))
+        return self.peak_stock_slope(cover) * turn
 
-    def stock(self, length: Length, time: Length) -> Floats:
-        """The stock at a time from 0 to `length` after the run starts (2.2, 2.4)."""
+    def stock(self, cover: Cover, time: Cover) -> Floats:
+        """The stock at a time from 0 to `cover` after the run starts (2.2, 2.4)."""
         # Capped so that the branch not taken cannot overflow.
-        left = np.minimum(length - time, self.oldest_age(length))
+        left = np.minimum(cover - time, self.oldest_age(cover))
         falling = self.demand * left * curves.expm1_ratio(self.decay_rate * left)
         return np.minimum(self._stock_while_running(time), falling)
 
-    def stock_integral(self, length: Length) -> Floats:
+    def stock_integral(self, cover: Cover) -> Floats:
         """A, in units × time (2.13)."""
-        shape = curves.area(self.share, self.spare, self.decay_rate * length)
-        return self.good_rate * length * (length * shape)
+        shape = curves.area(self.utilisation, self.complement, self.decay_rate * cover)
+        return self.good_rate * cover * (cover * shape)
 
-    def spoiled(self, length: Length) -> Floats:
+    def spoiled(self, cover: Cover) -> Floats:
         """The units lost to decay (2.11)."""
-        return self.decay_rate * self.stock_integral(length)
+        return self.decay_rate * self.stock_integral(cover)
 
-    def stock_cost(self, length: Length) -> Floats:
+    def stock_cost(self, cover: Cover) -> Floats:
         """hA: holding, plus making and discarding what spoils. A run also costs its setup."""
-        return self.carrying_cost * self.stock_integral(length)
+        return self.carrying_cost * self.stock_integral(cover)
 
-    def stock_cost_slope(self, length: Length) -> Floats:
+    def stock_cost_slope(self, cover: Cover) -> Floats:
         """d(hA)/dT. dA/dT = P(q − ρ)/α, which is the peak stock."""
-        return self.carrying_cost * self.peak_stock(length)
+        return self.carrying_cost * self.peak_stock(cover)
 
-    def stock_cost_curvature(self, length: Length) -> Floats:
+    def stock_cost_curvature(self, cover: Cover) -> Floats:
         """d²(hA)/dT²."""
-        return self.carrying_cost * self.peak_stock_slope(length)
+        return self.carrying_cost * self.peak_stock_slope(cover)
 
     def unavoidable_cost(self) -> Floats:
         """cD per time unit, which any plan pays."""
         return self.good_unit_cost * self.demand
 
-    def length_for_run_time(self, run_time: Length) -> Floats:
+    def cost_parts(self, cover: Cover) -> dict[str, Floats]:
+        """Making the lot, holding its stock, and discarding what spoils (2.8 to 2.15)."""
+        stock = self.stock_integral(cover)
+        spoiled = self.decay_rate * stock
+        return {
+            "production": self.good_unit_cost * (self.demand * cover + spoiled),
+            "holding": self.holding_cost * stock,
+            "disposal": self.disposal_cost * spoiled,
+        }
+
+    def cover_for_run_time(self, run_time: Cover) -> Floats:
         """The inverse of `run_time`. Infinity gives infinity."""
-        return curves.invert_run(self.share, self.spare, self.decay_rate, run_time)
+        return curves.cover_for_run_time(
+            self.utilisation, self.complement, self.decay_rate, run_time
+        )
 
-    def length_for_quantity(self, quantity: Length) -> Floats:
+    def cover_for_quantity(self, quantity: Cover) -> Floats:
         """The inverse of `quantity`."""
-        return self.length_for_run_time(quantity / self.production_rate)
+        return self.cover_for_run_time(quantity / self.production_rate)
 
-    def length_for_age(self, age: Length) -> Floats:
-        """The inverse of `oldest_age`: infinity where decay keeps every unit younger."""
-        return curves.invert_idle(self.share, self.spare, self.decay_rate, age)
+    def cover_for_time_between_runs(self, time: Cover) -> Floats:
+        """The inverse of `time_between_runs`: infinity where decay empties the stock sooner."""
+        return curves.cover_for_idle_time(self.utilisation, self.complement, self.decay_rate, time)
 
-    def _stock_while_running(self, time: Length) -> Floats:
+    # The last unit made is the last one sold, just as the next run starts.
+    oldest_age, cover_for_oldest_age = time_between_runs, cover_for_time_between_runs
+
+    def _stock_while_running(self, time: Cover) -> Floats:
         growth = time * curves.expm1_ratio(-self.decay_rate * time)
-        return self.good_rate * self.spare * growth
+        return self.good_rate * self.complement * growth

@@ -6,24 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotsched_xl.lots.decaying import Length, Lots
+from lotsched_xl.lots.decaying import DecayingLots
+from lotsched_xl.lots.repeating import Costs, cost_rates, stock_curve
 from lotsched_xl.problem.items import Floats, Items
 
 
-class Costs(NamedTuple):
-    """Per time unit. Production includes making and discarding rejects."""
-
-    setup: float
-    production: float
-    holding: float
-    disposal: float
-
-    @property
-    def total(self) -> float:
-        return self.setup + self.production + self.holding + self.disposal
-
-
 class ItemFigures(NamedTuple):
+    """One item under a common cycle. Quantities are in goods, and times in the time unit."""
+
     name: str
     lot: float
     run_time: float
@@ -56,43 +46,32 @@ class LotTable:
         return self.lot, self.run_time, self.peak_stock, self.spoiled, self.cost
 
 
-def costs_of_runs(lots: Lots, length: Length, cycle: float, setup_cost: float) -> Costs:
-    """The costs of one run per entry of `lots`, repeated every `cycle` (2.8 to 2.15)."""
-    stock = lots.stock_integral(length)
-    spoiled = lots.decay_rate * stock
-    made = lots.demand * length + spoiled
-    return Costs(
-        setup=setup_cost / cycle,
-        production=float((lots.good_unit_cost * made).sum()) / cycle,
-        holding=float((lots.holding_cost * stock).sum()) / cycle,
-        disposal=float((lots.disposal_cost * spoiled).sum()) / cycle,
-    )
+def costs_at(lots: DecayingLots, cycle: float) -> Costs:
+    """The costs per time unit when every item is made once per `cycle` (2.16)."""
+    return Costs(**cost_rates(lots, cycle, cycle, float(lots.setup_cost.sum())))
 
 
-def costs_at(lots: Lots, cycle: float) -> Costs:
-    """The costs when every item is made once per `cycle` (2.16)."""
-    return costs_of_runs(lots, cycle, cycle, float(lots.setup_cost.sum()))
+def common_cycle_cost(items: Items, cycle: float) -> float:
+    """TC (2.16): the cost per time unit when every item is made once per `cycle`."""
+    return costs_at(DecayingLots.of(items), cycle).total
 
 
-def load_at(lots: Lots, cycle: float) -> float:
+def stock_over_cycle(items: Items, row: int, cycle: float) -> tuple[Floats, Floats]:
+    """Times from 0 to `cycle`, and the stock at each, of a made item whose run starts at 0."""
+    lot = DecayingLots.of_columns(rows := np.array([row]), lambda name: getattr(items, name)[rows])
+    return stock_curve(lot, cycle, np.zeros(1), np.array([cycle]))
+
+
+def load_at(items: Items, cycle: float) -> float:
     """The share of one line's time that this common cycle needs, setups included."""
-    return float((lots.setup_time + lots.run_time(cycle)).sum()) / cycle
+    lots = DecayingLots.of(items)
+    return float((items.setup_time[lots.rows] + lots.run_time(cycle)).sum()) / cycle
 
 
 def lot_table(items: Items, cycle: float) -> LotTable:
-    """Each item's figures at this common cycle."""
-    lots = Lots.of(items)
-
-    def per_item(values: Floats) -> Floats:
-        column = np.zeros(len(items))
-        column[lots.rows] = values
-        return column
-
-    return LotTable(
-        name=items.names,
-        lot=per_item(lots.quantity(cycle)),
-        run_time=per_item(lots.run_time(cycle)),
-        peak_stock=per_item(lots.peak_stock(cycle)),
-        spoiled=per_item(lots.spoiled(cycle)),
-        cost=per_item((lots.setup_cost + lots.stock_cost(cycle)) / cycle + lots.unavoidable_cost()),
-    )
+    """Each item's figures when all are made once per `cycle`, in the time unit of their rates."""
+    lots, columns = DecayingLots.of(items), np.zeros((5, len(items)))
+    measures = lots.quantity, lots.run_time, lots.peak_stock, lots.spoiled
+    cost = (lots.setup_cost + lots.stock_cost(cycle)) / cycle + lots.unavoidable_cost()
+    columns[:, lots.rows] = *(measure(cycle) for measure in measures), cost
+    return LotTable(items.names, *columns)

@@ -1,20 +1,32 @@
-"""The economic cycle T*: the cheapest common cycle, with no limits."""
+"""The economic cycle T*, the cheapest common cycle with no limits, by safeguarded Newton's method.
+
+T* is the root of the paper's f(T) = rise(T) − ΣS (see `optimality`). With no decay the rise is a
+multiple of T², so ln(rise) against ln T is nearly a straight line, and Newton's method on those
+logarithms often needs one pass over the items. It starts from the textbook rotation cycle, and a
+bracket guards each step. Where f is very flat, a few more steps use more digits.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from lotsched_xl.errors import InputError, NoOptimumError
-from lotsched_xl.lots.decaying import Lots
-from lotsched_xl.paper.costs import Costs, LotTable, costs_at, load_at, lot_table
+from lotsched_xl.lots.decaying import DecayingLots
+from lotsched_xl.lots.repeating import Costs
+from lotsched_xl.paper.costs import LotTable, costs_at, load_at, lot_table
 from lotsched_xl.paper.optimality import Optimality, many_digit_f
 from lotsched_xl.phrases import readable
 from lotsched_xl.problem.items import Items
 
-_SHORTEST, _LONGEST = 1e-60, 1e60
-_LONGEST_LOG_STEP = 12.0
-# Each pass past the first few halves the step or the bracket, so this is never reached.
-_MOST_PASSES = 400
+
+class NewtonParams:
+    """The safeguards of the search for T*."""
+
+    cycle_range = 1e-60, 1e60  # in time units; a T* outside it is taken for a typing slip
+    longest_log_step = 12.0
+    most_passes = 400  # never reached, since each pass halves the step or the bracket
+    # The slope of ln(rise) against ln T below which f needs careful floats, and then decimals.
+    flat, very_flat = 0.5, 0.005
 
 
 @dataclass(frozen=True)
@@ -31,6 +43,7 @@ class Economic:
 
     @property
     def overloads_line(self) -> bool:
+        """Whether T* needs more than all of one line's time."""
         return self.load > 1 + 1e-12
 
 
@@ -39,12 +52,12 @@ def economic_cycle(items: Items) -> float:
 
     Raises NoOptimumError, with the reason, where no cycle is the cheapest.
     """
-    f = Optimality(Lots.of(items))
+    f = Optimality(DecayingLots.of(items))
     cycle, steepness = _newton_on_logarithms(f, _first_guess(f))
     # An error in f moves the root by that error over the steepness, so flat f needs more digits.
-    if steepness < 0.005:
+    if steepness < NewtonParams.very_flat:
         return _polished(f, cycle, lambda time: many_digit_f(items, time))
-    if steepness < 0.5:
+    if steepness < NewtonParams.flat:
         return _polished(f, cycle, f.careful)
     return cycle
 
@@ -52,14 +65,14 @@ def economic_cycle(items: Items) -> float:
 def economic_answer(items: Items) -> Economic:
     """T* with its bounds, costs and lots. Raises as `economic_cycle` does."""
     cycle = economic_cycle(items)
-    lots = Lots.of(items)
+    lots = DecayingLots.of(items)
     costs = costs_at(lots, cycle)
     return Economic(
         cycle=cycle,
         cost=costs.total,
         t_min=Optimality(lots).lower_bound(),
         t_max=upper_bound(cycle),
-        load=load_at(lots, cycle),
+        load=load_at(items, cycle),
         costs=costs,
         items=lot_table(items, cycle),
     )
@@ -105,7 +118,7 @@ def _newton_on_logarithms(f: Optimality, cycle: float) -> tuple[float, float]:
     """The root, and the slope there of ln(f + ΣS) against ln T, which is 2 without decay."""
     fastest_decay = float(f.lots.decay_rate.max())
     low, high, last_step = 0.0, math.inf, math.inf
-    for passes in range(_MOST_PASSES):
+    for passes in range(NewtonParams.most_passes):
         rise, slope = f.rise_and_slope(cycle)
         steepness = cycle * slope / rise if rise else 2.0
         shortfall = math.log(f.setup_total / rise) if rise else math.inf
@@ -119,7 +132,7 @@ def _newton_on_logarithms(f: Optimality, cycle: float) -> tuple[float, float]:
         low, high = (cycle, high) if shortfall > 0 else (low, cycle)
         if high - low <= 1e-14 * low:
             break
-        step = max(-_LONGEST_LOG_STEP, min(_LONGEST_LOG_STEP, step))
+        step = math.copysign(min(abs(step), NewtonParams.longest_log_step), step)
         trial = cycle * math.exp(step)
         if trial == cycle:
             break
@@ -131,6 +144,7 @@ def _newton_on_logarithms(f: Optimality, cycle: float) -> tuple[float, float]:
 
 
 def _require_root(f: Optimality) -> None:
+    """Raises NoOptimumError if the rise levels off before it reaches the setup costs."""
     highest = f.highest_rise()
     # Within a few roundings of each other, the cost is level to every digit that a float holds.
     if highest <= f.setup_total * (1 + 1e-14):
@@ -143,6 +157,7 @@ def _require_root(f: Optimality) -> None:
 
 
 def _polished(f: Optimality, cycle: float, exact_f: Callable[[float], float]) -> float:
+    """The root after a few more Newton steps, on a more exact f."""
     for _ in range(8):
         slope = f.rise_and_slope(cycle)[1]
         step = exact_f(cycle) / slope if slope else 0.0
@@ -153,9 +168,10 @@ def _polished(f: Optimality, cycle: float, exact_f: Callable[[float], float]) ->
 
 
 def _in_range(cycle: float) -> float:
-    if not _SHORTEST < cycle < _LONGEST:
+    shortest, longest = NewtonParams.cycle_range
+    if not shortest < cycle < longest:
         raise InputError(
-            f"The setup and holding costs put the cycle outside {_SHORTEST:g} to {_LONGEST:g} "
+            f"The setup and holding costs put the cycle outside {shortest:g} to {longest:g} "
             "time units. Check them for a slip in an exponent."
         )
     return cycle

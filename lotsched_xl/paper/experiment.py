@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.lots.decaying import DecayingLots
 from lotsched_xl.paper.costs import costs_at
 from lotsched_xl.paper.economic import economic_answer
 from lotsched_xl.paper.optimality import Optimality
@@ -17,6 +17,8 @@ PAPER_SIZES = (1, 3, 4, 6, 8, 10, 12, 14, 16, 18)
 
 
 class MethodResult(NamedTuple):
+    """Where one method stopped, the cost per time unit there, and what it took."""
+
     cycle: float
     cost: float
     steps: int
@@ -31,41 +33,41 @@ class Comparison(NamedTuple):
     newton: MethodResult
 
 
-def random_items(size: int, generator: np.random.Generator) -> Items:
-    """Draw as in Table 7, and draw again where the rate is not above the demand."""
+def random_items(size: int, rng: np.random.Generator) -> Items:
+    """`size` items drawn as in Table 7, and drawn again where the rate is not above the demand."""
     rate, demand = np.zeros(size), np.zeros(size)
     while count := int((short := rate <= demand).sum()):
-        rate[short] = generator.uniform(2000, 8000, count)
-        demand[short] = generator.uniform(1000, 4000, count)
+        rate[short] = rng.uniform(2000, 8000, count)
+        demand[short] = rng.uniform(1000, 4000, count)
     return Items(
         demand=demand,
         production_rate=rate,
-        decay_rate=generator.uniform(0.01, 0.2, size),
-        unit_cost=generator.uniform(10, 100, size),
-        disposal_cost=generator.uniform(5, 40, size),
-        setup_cost=generator.uniform(1000, 6000, size),
-        holding_cost=generator.uniform(2, 20, size),
+        decay_rate=rng.uniform(0.01, 0.2, size),
+        unit_cost=rng.uniform(10, 100, size),
+        disposal_cost=rng.uniform(5, 40, size),
+        setup_cost=rng.uniform(1000, 6000, size),
+        holding_cost=rng.uniform(2, 20, size),
     )
 
 
 def compare_methods(seed: int, sizes: Sequence[int], tolerance: float) -> list[Comparison]:
     """One random table per size. The seed fixes everything but the timings."""
-    generator = np.random.default_rng(seed)
-    return [_compare(_solvable_items(size, generator), tolerance) for size in sizes]
+    rng = np.random.default_rng(seed)
+    return [_compare(_solvable_items(size, rng), tolerance) for size in sizes]
 
 
-def _solvable_items(size: int, generator: np.random.Generator) -> Items:
+def _solvable_items(size: int, rng: np.random.Generator) -> Items:
     # A lone item with its rate just above its demand may have no T* for either method to find.
     while True:
-        items = random_items(size, generator)
-        f = Optimality(Lots.of(items))
+        items = random_items(size, rng)
+        f = Optimality(DecayingLots.of(items))
         if f.highest_rise() > f.setup_total:
             return items
 
 
 def _compare(items: Items, tolerance: float) -> Comparison:
-    economic, lots = economic_answer(items), Lots.of(items)
-    problem = (Optimality(lots), economic.t_min, economic.t_max, tolerance)
+    economic, lots = economic_answer(items), DecayingLots.of(items)
+    arguments = (Optimality(lots), economic.t_min, economic.t_max, tolerance)
 
     def timed(trial_cycles: Callable[[], list[float]]) -> MethodResult:
         started = time.perf_counter()
@@ -75,6 +77,6 @@ def _compare(items: Items, tolerance: float) -> Comparison:
 
     return Comparison(
         size=len(items),
-        bisection=timed(lambda: [step.mid for step in bisection(*problem)]),
-        newton=timed(lambda: [step.cycle for step in newton(*problem)]),
+        bisection=timed(lambda: [step.mid for step in bisection(*arguments)]),
+        newton=timed(lambda: [step.cycle for step in newton(*arguments)]),
     )

@@ -1,4 +1,9 @@
-"""The paper's optimality function f(T) = T²·TC′(T) (3.2), whose only root is T*."""
+"""The paper's optimality function f(T) = T²·TC′(T) (3.2), whose only root is T*.
+
+f is a sum over the items, which is called the rise here, less the sum of the setup costs. It is
+first worked as printed, which is quick. Rows that lose too many digits that way are worked again in
+the forms of `lots.curves`.
+"""
 
 import math
 from decimal import Decimal, localcontext
@@ -6,7 +11,7 @@ from decimal import Decimal, localcontext
 import numpy as np
 
 from lotsched_xl.lots import curves
-from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.lots.decaying import DecayingLots
 from lotsched_xl.problem.items import Floats, Items
 
 # Temporary arrays of this many rows stay in the processor's cache.
@@ -16,9 +21,11 @@ _MOST_CANCELLATION = 400.0
 
 
 class Optimality:
-    """f(T) = rise(T) − ΣS, where the rise climbs from 0."""
+    """f(T) = rise(T) − ΣS, in money, for a cycle T in the items' time unit. The rise climbs from
+    0.
+    """
 
-    def __init__(self, lots: Lots) -> None:
+    def __init__(self, lots: DecayingLots) -> None:
         self.lots = lots
         self.setup_total = float(lots.setup_cost.sum())
         self._weight = lots.good_rate * lots.carrying_cost  # Ph
@@ -29,14 +36,14 @@ class Optimality:
 
     def rise_and_slope(self, cycle: float) -> tuple[float, float]:
         """f(T) + ΣS, and f′(T) = T·Σ Ph·q(1 − q)."""
-        rise = bend = 0.0
+        rise = slope = 0.0
         # A row that divides by zero or cancels is noticed, and worked again in the careful form.
         with np.errstate(all="ignore"):
             for rows in self._chunks:
-                chunk_rise, chunk_bend = self._quick_sums(rows, cycle)
+                chunk_rise, chunk_slope = self._quick_sums(rows, cycle)
                 rise += chunk_rise
-                bend += chunk_bend
-        return rise, cycle * bend
+                slope += chunk_slope
+        return rise, cycle * slope
 
     def careful(self, cycle: float) -> float:
         """f(T), with every term good to a few roundings."""
@@ -46,12 +53,12 @@ class Optimality:
         """The coefficients of T² to T⁵ in the rise, from the cumulants in κ(x)."""
         sums = np.zeros(4)
         for rows in self._chunks:
-            share, spare = self.lots.share[rows], self.lots.spare[rows]
+            utilisation, complement = self.lots.utilisation[rows], self.lots.complement[rows]
             decay_rate = self.lots.decay_rate[rows]
-            variance = share * spare
+            variance = utilisation * complement
             even = self._weight[rows] * variance
             odd = even * decay_rate
-            odd *= spare - share
+            odd *= complement - utilisation
             squared = decay_rate * decay_rate
             variance *= squared
             sums += (
@@ -68,7 +75,12 @@ class Optimality:
         costly = self._weight > 0
         lots, weight = self.lots.take(np.flatnonzero(costly)), self._weight[costly]
         with np.errstate(divide="ignore", over="ignore"):
-            terms = weight / lots.decay_rate / lots.decay_rate * np.log1p(lots.spare / lots.share)
+            terms = (
+                weight
+                / lots.decay_rate
+                / lots.decay_rate
+                * np.log1p(lots.complement / lots.utilisation)
+            )
             return float(terms.sum())
 
     def lower_bound(self) -> float:
@@ -79,13 +91,14 @@ class Optimality:
         return self.setup_total / steepest if steepest else math.inf
 
     def _quick_sums(self, rows: slice, cycle: float) -> tuple[float, float]:
-        share, spare = self.lots.share[rows], self.lots.spare[rows]
+        """The rise and f′(T)/T for these rows, with arrays reused in place for speed."""
+        utilisation, complement = self.lots.utilisation[rows], self.lots.complement[rows]
         decay_rate, weight = self.lots.decay_rate[rows], self._weight[rows]
         x = np.minimum(decay_rate * cycle, curves.LARGE)
         grown = np.expm1(x)
-        grown *= share
+        grown *= utilisation
         logarithm = np.log1p(grown)
-        q = share + grown
+        q = utilisation + grown
         grown += 1
         q /= grown
         bracket = x * q
@@ -98,13 +111,13 @@ class Optimality:
             doubtful = np.flatnonzero(~sound)
             terms[doubtful] = self._careful_terms(self.lots.take(doubtful + rows.start), cycle)
             rise = float(terms.sum())
-        q *= spare
+        q *= complement
         q /= grown
         return rise, _dot(weight, q)
 
     @staticmethod
-    def _careful_terms(lots: Lots, cycle: float) -> Floats:
-        shape = curves.optimality(lots.share, lots.spare, lots.decay_rate * cycle)
+    def _careful_terms(lots: DecayingLots, cycle: float) -> Floats:
+        shape = curves.optimality(lots.utilisation, lots.complement, lots.decay_rate * cycle)
         return lots.good_rate * lots.carrying_cost * (cycle * (cycle * shape))
 
 
@@ -126,13 +139,17 @@ def many_digit_f(items: Items, cycle: float) -> float:
             demand, rate, scrap, decay, holding, unit, disposal, setup = map(Decimal, row)
             context.prec = 60 + 2 * max(0, -(decay * time).adjusted()) * bool(decay)
             rate *= 1 - scrap
-            share, x = demand / rate, decay * time
+            utilisation, x = demand / rate, decay * time
             weight = rate * (holding + decay * (unit + disposal) / (1 - scrap))
             if decay:
-                faded = (1 - share) * (-min(x, Decimal(10_000))).exp()
-                total += weight / decay**2 * (-(share + faded).ln() - x * faded / (share + faded))
+                faded = (1 - utilisation) * (-min(x, Decimal(10_000))).exp()
+                total += (
+                    weight
+                    / decay**2
+                    * (-(utilisation + faded).ln() - x * faded / (utilisation + faded))
+                )
             else:
-                total += weight * share * (1 - share) * time**2 / 2
+                total += weight * utilisation * (1 - utilisation) * time**2 / 2
             total -= setup
     return float(total)
 

@@ -1,9 +1,13 @@
-"""The paper's two root finders, step for step, each with its log."""
+"""Bisection and Newton-Raphson on f(T) = 0, step for step as in the paper, each with its log.
+
+They fill the Iterations sheet. T* itself comes from `economic`, to full precision. Cycles are in
+the items' time unit, and f and the tolerance are in money.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.lots.decaying import DecayingLots
 from lotsched_xl.paper.economic import Economic
 from lotsched_xl.paper.optimality import Optimality
 from lotsched_xl.problem.items import Items
@@ -21,6 +25,8 @@ class BisectionStep(NamedTuple):
 
 
 class NewtonStep(NamedTuple):
+    """A trial cycle, and f there."""
+
     cycle: float
     f: float
 
@@ -33,9 +39,9 @@ class Iterations(NamedTuple):
 
 
 def both_methods(items: Items, economic: Economic, tolerance: float) -> Iterations:
-    """Run both from the paper's bracket."""
-    problem = (Optimality(Lots.of(items)), economic.t_min, economic.t_max, tolerance)
-    return Iterations(bisection(*problem), newton(*problem))
+    """Run both from the paper's bracket, T_min to T_max, until |f| is below `tolerance`."""
+    arguments = (Optimality(DecayingLots.of(items)), economic.t_min, economic.t_max, tolerance)
+    return Iterations(bisection(*arguments), newton(*arguments))
 
 
 def bisection(f: Optimality, t_min: float, t_max: float, tolerance: float) -> list[BisectionStep]:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lotsched_xl.errors import NoOptimumError
-from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.lots.decaying import DecayingLots
 from lotsched_xl.paper.costs import costs_at
 from lotsched_xl.paper.economic import economic_cycle, upper_bound
 from lotsched_xl.paper.optimality import Optimality
@@ -21,7 +21,7 @@ PARAMETERS = (
 
 
 class Sensitivity(NamedTuple):
-    """Changes are shares, so 0.25 is +25%. None is undefined, as when P falls below D."""
+    """Changes are shares, so 0.25 is +25%. None is undefined, as when a rate falls below demand."""
 
     parameter: str
     change: float
@@ -31,7 +31,7 @@ class Sensitivity(NamedTuple):
     cost_change: float | None
 
 
-class _Figures(NamedTuple):
+class _Optimum(NamedTuple):
     t_min: float | None = None
     t_max: float | None = None
     cycle: float | None = None
@@ -39,29 +39,29 @@ class _Figures(NamedTuple):
 
 
 def sensitivity(items: Items, change: float) -> list[Sensitivity]:
-    """Two rows a parameter, up then down, in the paper's order."""
-    base = _figures(items)
+    """Two rows a parameter, in the paper's order: up and then down by the share `change`."""
+    base = _optimum(items)
     rows = []
     for parameter in PARAMETERS:
         for signed in (change, -change):
             varied = altered(items, **{parameter: getattr(items, parameter) * (1 + signed)})
-            moved = _figures(varied) if base.cycle else base
+            moved = _optimum(varied) if base.cycle else base
             rows.append(Sensitivity(parameter, signed, *map(_relative_change, base, moved)))
     return rows
 
 
-def _figures(items: Items) -> _Figures:
+def _optimum(items: Items) -> _Optimum:
     made = items.demand > 0
     keeps_up = items.production_rate * (1 - items.scrap_rate) > items.demand
     if not made.any() or not keeps_up[made].all():
-        return _Figures()
+        return _Optimum()
     try:
         cycle = economic_cycle(items)
     except NoOptimumError:
-        return _Figures()
-    lots = Lots.of(items)
+        return _Optimum()
+    lots = DecayingLots.of(items)
     t_min = Optimality(lots).lower_bound()
-    return _Figures(t_min, upper_bound(cycle), cycle, costs_at(lots, cycle).total)
+    return _Optimum(t_min, upper_bound(cycle), cycle, costs_at(lots, cycle).total)
 
 
 def _relative_change(before: float | None, after: float | None) -> float | None:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
-from lotsched_xl.cyclic.plan import LinePlan, Plan, Run
+from lotsched_xl.cyclic.plan import LinePlan, Plan, PlannedRun
 from lotsched_xl.paper.economic import Economic
 from lotsched_xl.problem.items import ITEM_FIELDS, NUMBER_COLUMNS, Floats, Items
 from lotsched_xl.problem.settings import Settings
@@ -131,7 +131,7 @@ def _line(line: LinePlan, settings: Settings) -> Record:
     }
 
 
-def _run(run: Run, clock: ShopClock) -> Record:
+def _run(run: PlannedRun, clock: ShopClock) -> Record:
     return run._asdict() | {
         "when": clock.moment(run.setup_start),
         "start_text": clock.moment(run.start),

@@ -2,12 +2,15 @@
 
 from typing import NamedTuple
 
-from lotsched_xl.cyclic.plan import Limit, Plan
+from lotsched_xl.cyclic.plan import Plan
+from lotsched_xl.problem.limits import CALENDAR_TIME, GOODS, LIMITS, TIME_PER_CYCLE
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.shop_clock import ShopClock
 
 
 class ShownLimit(NamedTuple):
+    """A limit under the plan, with `used`, `allowed` and `slack` in `unit`."""
+
     name: str
     subject: str | None  # the item, or the line if there are several
     state: str
@@ -22,39 +25,19 @@ class ShownLimit(NamedTuple):
 def shown_limits(plan: Plan, inputs: Inputs) -> list[ShownLimit]:
     """One for each of `plan.limits`, in order."""
     clock = ShopClock(inputs.settings)
-    days = (clock.days, "days")
-    units = {
-        "Line time": (clock.hours, "working hours a cycle"),
-        "Shelf life": days,
-        "Min lot": (1.0, inputs.goods),
-        "Max lot": (1.0, inputs.goods),
-        "Storage limit": (1.0, "units of space"),
-        "Budget": (1.0, "money"),
-        "Min cycle": days,
-        "Max cycle": days,
-        "Cycle step": days,
+    converted = {
+        CALENDAR_TIME: (clock.days, "days"),
+        TIME_PER_CYCLE: (clock.hours, "working hours a cycle"),
+        GOODS: (1.0, inputs.goods),
     }
-    several_lines = len(plan.lines) > 1
+    units = {each.name: converted.get(each.unit, (1.0, each.unit)) for each in LIMITS}
     shown = []
     for limit in plan.limits:
         scale, unit = units[limit.name]
+        subject = limit.item or (limit.line if len(plan.lines) > 1 else None)
+        amounts = limit.used * scale, limit.allowed * scale, limit.slack * scale
+        state = "Binds" if limit.binds else "Has slack" if limit.slack else "Just met"
         shown.append(
-            ShownLimit(
-                name=limit.name,
-                subject=limit.item or (limit.line if several_lines else None),
-                state=_state(limit),
-                used=limit.used * scale,
-                allowed=limit.allowed * scale,
-                slack=limit.slack * scale,
-                unit=unit,
-                cost=limit.cost,
-                binds=limit.binds,
-            )
+            ShownLimit(limit.name, subject, state, *amounts, unit, limit.cost, limit.binds)
         )
     return shown
-
-
-def _state(limit: Limit) -> str:
-    if limit.binds:
-        return "Binds"
-    return "Just met" if limit.slack <= 1e-7 * limit.allowed else "Has slack"

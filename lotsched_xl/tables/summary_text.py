@@ -9,8 +9,8 @@ from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Plain
 from lotsched_xl.tables.results.columns import economic_columns, plan_columns
-from lotsched_xl.tables.results.headlines import Figure, headlines
-from lotsched_xl.tables.results.page import Field
+from lotsched_xl.tables.results.headlines import NamedFigure, headlines
+from lotsched_xl.tables.results.page import ResultColumn
 
 _WIDTH = 96
 _MOST_ITEMS = 20
@@ -61,7 +61,7 @@ def _paragraphs(texts: Sequence[str], lead: str = "") -> str:
 
 
 def _headline_table(inputs: Inputs, solution: Solution) -> str:
-    def shown(figure: Figure | None, number_format: str) -> str:
+    def shown(figure: NamedFigure | None, number_format: str) -> str:
         if figure and "%" in number_format and not isinstance(figure.value, str):
             return percent(figure.value)
         return _shown(figure.value if figure else None)
@@ -77,7 +77,7 @@ def _headline_table(inputs: Inputs, solution: Solution) -> str:
 
 def _item_table(inputs: Inputs, solution: Solution) -> str:
     plan, economic = solution.plan, solution.economic
-    fields = [Field("Item", inputs.items.names)]
+    fields = [ResultColumn("Item", inputs.items.names)]
     if plan:
         _, line, runs, *figures = plan_columns(plan.items[:_MOST_ITEMS], inputs)
         fields += [line] if len(plan.lines) > 1 else []

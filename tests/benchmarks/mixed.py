@@ -9,9 +9,8 @@ from statistics import median
 
 import numpy as np
 
-from lotsched_xl.cyclic.planner import make_plan
 from lotsched_xl.problem.items import altered
-from tests.support.plants import case_items, per_day, perishable, with_families
+from tests.support.plants import case_items, make_plan, per_day, perishable, with_families
 from tests.support.replayer import replay
 
 LOADS = (0.5, 0.6, 0.7, 0.8, 0.9)

@@ -2,10 +2,9 @@ import json
 
 import pytest
 
-from lotsched_xl.cyclic.planner import make_plan
 from lotsched_xl.problem.settings import Settings
 from tests.support.paths import CASES
-from tests.support.plants import case_items
+from tests.support.plants import case_items, make_plan
 
 EXPECTED = [
     (name, case)

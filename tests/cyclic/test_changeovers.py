@@ -3,18 +3,24 @@ import itertools
 import numpy as np
 import pytest
 
-from lotsched_xl.cyclic.common import orders
-from lotsched_xl.cyclic.planner import make_plan
+from lotsched_xl.cyclic.common.held_karp import HeldKarpParams
 from lotsched_xl.errors import InputError
 from lotsched_xl.problem.items import Items, altered
-from tests.support.plants import limited, per_day, perishable, with_changeovers, with_families
+from tests.support.plants import (
+    limited,
+    make_plan,
+    per_day,
+    perishable,
+    with_changeovers,
+    with_families,
+)
 from tests.support.replayer import replay
 from tests.support.scan import scanned_cost
 
 
 @pytest.mark.parametrize("tables", [with_changeovers, with_families])
 @pytest.mark.parametrize("seed", range(16))
-def test_no_order_is_cheaper(seed, tables):
+def test_no_sequence_is_cheaper(seed, tables):
     items, settings = limited(seed, 6, search_effort=0.02)
     items = tables(items, seed)
     outcome, scanned = make_plan(items, settings), scanned_cost(items, settings)
@@ -62,16 +68,16 @@ def test_an_item_beats_its_family_and_a_blank_falls_back_to_the_own_setup():
 def test_the_search_comes_close_to_the_exact_order(seed, monkeypatch):
     items = with_changeovers(perishable(seed, 12), seed)
     exact = make_plan(items, per_day()).plan
-    monkeypatch.setattr(orders, "MOST_ITEMS_IN_EXACT_ORDER", 5)
+    monkeypatch.setattr(HeldKarpParams, "most_modes", 5)
     searched = make_plan(items, per_day()).plan
     avoidable = exact.cost - items.demand @ items.unit_cost
     assert -1e-9 <= (searched.cost - exact.cost) / avoidable < 0.02
 
 
 def test_the_search_finds_a_hidden_free_order_among_forty_items():
-    items, chance = perishable(0, 40), np.random.default_rng(0)
-    costs = {pair: chance.uniform(100, 900) for pair in itertools.permutations(items.names, 2)}
-    hidden = chance.permutation(items.names).tolist()
+    items, rng = perishable(0, 40), np.random.default_rng(0)
+    costs = {pair: rng.uniform(100, 900) for pair in itertools.permutations(items.names, 2)}
+    hidden = rng.permutation(items.names).tolist()
     costs |= dict.fromkeys(itertools.pairwise([*hidden, hidden[0]]), 110.0)
     outcome = make_plan(altered(items, changeover_costs=costs), per_day())
     assert outcome.plan.costs.setup * outcome.plan.lines[0].cycle <= 40 * 110 * (1 + 1e-9)

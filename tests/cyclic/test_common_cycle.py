@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lotsched_xl.cyclic.planner import make_plan
 from lotsched_xl.cyclic.timetable import Timetable
 from lotsched_xl.errors import LotschedError
 from lotsched_xl.paper.economic import economic_cycle
 from lotsched_xl.problem.items import Items, altered
 from lotsched_xl.problem.settings import Settings
-from tests.support.plants import case_items, limited, pair, per_day, with_changes
+from tests.support.plants import case_items, limited, make_plan, pair, per_day, with_changes
 from tests.support.replayer import replay
 from tests.support.scan import scanned_cost
 

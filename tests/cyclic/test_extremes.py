@@ -3,24 +3,22 @@
 import numpy as np
 import pytest
 
-from lotsched_xl.cyclic.changeover_bound import best_bound
-from lotsched_xl.cyclic.planner import make_plan
-from lotsched_xl.cyclic.plant import Plant
+from lotsched_xl.cyclic.bounds.changeover_charging import best_bound
 from lotsched_xl.problem.items import Items
-from tests.support.plants import per_day, with_changeovers, with_changes
+from tests.support.plants import elsp_of, make_plan, per_day, with_changeovers, with_changes
 from tests.support.replayer import replay
 
 
 def extreme_plant(seed):
-    chance = np.random.default_rng(seed)
-    count, lines = int(chance.integers(1, 6)), int(chance.choice([1, 1, 2]))
+    rng = np.random.default_rng(seed)
+    count, lines = int(rng.integers(1, 6)), int(rng.choice([1, 1, 2]))
 
     def powers(low, high, blank_share=0.15, blank=0.0):
-        figures = 10 ** chance.uniform(low, high, count)
-        return np.where(chance.random(count) < blank_share, blank, figures)
+        figures = 10 ** rng.uniform(low, high, count)
+        return np.where(rng.random(count) < blank_share, blank, figures)
 
     demand = powers(-3, 7, 0)
-    shares = chance.dirichlet(np.full(count, 0.5)) * chance.choice([0.01, 0.5, 0.9, 0.999]) * lines
+    shares = rng.dirichlet(np.full(count, 0.5)) * rng.choice([0.01, 0.5, 0.9, 0.999]) * lines
     items = Items(
         demand=demand,
         production_rate=demand / np.clip(shares, 1e-7, 0.9999),
@@ -33,11 +31,11 @@ def extreme_plant(seed):
         min_lot=demand * powers(-2, 2, 0.8),
     )
     drawn = {
-        "storage_limit": demand.sum() * 10 ** chance.uniform(-1, 2),
-        "max_cycle": 10 ** chance.uniform(0, 3),
-        "cycle_step": 10 ** chance.uniform(-3, 1),
+        "storage_limit": demand.sum() * 10 ** rng.uniform(-1, 2),
+        "max_cycle": 10 ** rng.uniform(0, 3),
+        "cycle_step": 10 ** rng.uniform(-3, 1),
     }
-    given = {name: float(value) for name, value in drawn.items() if chance.random() < 0.25}
+    given = {name: float(value) for name, value in drawn.items() if rng.random() < 0.25}
     settings = per_day(lines=lines, search_effort=0.02, policy="mixed", **given)
     return with_changeovers(items, seed) if seed % 4 == 0 else items, settings
 
@@ -51,8 +49,8 @@ def test_the_outcome_is_a_sound_plan_or_a_reason(seed):
         *" ".join([outcome.answer, *outcome.advice, *outcome.notes]).split()
     }
     if plan := outcome.plan:
-        plant = Plant.of(items, settings)
-        assert best_bound(plant) + plant.unavoidable_cost <= plan.cost * (1 + 1e-9) + 1e-9
+        elsp = elsp_of(items, settings)
+        assert best_bound(elsp) + elsp.unavoidable_cost <= plan.cost * (1 + 1e-9) + 1e-9
         assert np.isfinite([plan.gap, *(limit.cost for limit in plan.limits)]).all()
         # Past this, stock so nearly levels off that stepping cannot find the end of a lot.
         if max(line.cycle for line in plan.lines) * items.decay_rate.max() < 8:

@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lotsched_xl.cyclic.common import search
-from lotsched_xl.cyclic.planner import make_plan
+from lotsched_xl.cyclic.common.assignment import AssignmentParams
 from lotsched_xl.errors import InputError
 from lotsched_xl.problem.items import altered
 from lotsched_xl.problem.settings import Settings
 from tests.support.plants import (
     case_items,
     limited,
+    make_plan,
     pair,
     per_day,
     perishable,
@@ -30,7 +30,7 @@ def cramped(seed, count, lines, **settings):
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_no_split_is_cheaper(seed):
+def test_no_assignment_is_cheaper(seed):
     items, settings = cramped(seed, 5, 2)
     if seed % 4 < 2:
         items = with_changeovers(items, seed)
@@ -51,11 +51,11 @@ def test_in_whole_steps_the_plan_matches_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_search_comes_close_to_the_exact_split(seed, monkeypatch):
+def test_the_search_comes_close_to_the_exact_assignment(seed, monkeypatch):
     items, settings = perishable(seed, 10, load=2.3), per_day(lines=3)
     items = with_families(items, seed) if seed % 2 else items
     exact = make_plan(items, settings).plan
-    monkeypatch.setattr(search, "MOST_ITEMS_IN_EXACT_SPLIT", 5)
+    monkeypatch.setattr(AssignmentParams, "most_items_exact", 5)
     searched = make_plan(items, settings).plan
     avoidable = exact.cost - items.demand @ items.unit_cost
     assert -1e-9 <= (searched.cost - exact.cost) / avoidable < 0.01

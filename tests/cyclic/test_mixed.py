@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from lotsched_xl.cyclic.changeover_bound import best_bound
-from lotsched_xl.cyclic.mixed.programme import Draft
-from lotsched_xl.cyclic.mixed.timing import FINE, Timer
-from lotsched_xl.cyclic.planner import make_plan
-from lotsched_xl.cyclic.plant import Plant
+from lotsched_xl.cyclic.bounds.changeover_charging import best_bound
+from lotsched_xl.cyclic.mixed.interior_point import InteriorPointParams, TimingSolver
+from lotsched_xl.cyclic.mixed.nonlinear_programme import Candidate
 from lotsched_xl.errors import InputError
 from tests.support.plants import (
     case_items,
+    elsp_of,
     in_unit,
     limited,
+    make_plan,
     pair,
     per_day,
     perishable,
@@ -54,9 +54,8 @@ def test_the_plan_can_be_run_and_is_never_worse_than_the_common_cycle(seed):
         return
     cost = replay(items, settings, outcome.plan)
     assert outcome.plan.cost <= (common.cost if common else np.inf)
-    # The plan's own bound is capped at its cost, so ask for the bound itself.
-    plant = Plant.of(items, settings)
-    assert best_bound(plant) + plant.unavoidable_cost <= cost * (1 + 1e-9)
+    elsp = elsp_of(items, settings)
+    assert best_bound(elsp) + elsp.unavoidable_cost <= cost * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("policy", ["common", "mixed"])
@@ -105,9 +104,11 @@ def test_the_timing_of_a_sequence_matches_a_general_solver():
         return np.append(idle, items.shelf_life[sequence] - lengths + runs)
 
     peer = minimize(cost, np.arange(1.0, 7), constraints={"type": "ineq", "fun": slack}, tol=1e-12)
-    (timed,) = Timer(Plant.of(items, per_day()), 1000).time([Draft(sequence, 5.0)], tolerance=FINE)
-    assert (timed.overrun, slack(peer.x).min()) == (0, pytest.approx(0, abs=1e-8))
-    assert timed.cost == pytest.approx(1000 * peer.fun, rel=1e-8)
+    (timing,) = TimingSolver(elsp_of(items, per_day()), 1000).time(
+        [Candidate(sequence, 5.0)], tolerance=InteriorPointParams.fine
+    )
+    assert (timing.violation, slack(peer.x).min()) == (0, pytest.approx(0, abs=1e-8))
+    assert timing.cost == pytest.approx(1000 * peer.fun, rel=1e-8)
 
 
 @pytest.mark.parametrize(

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pytest
 
-from lotsched_xl.cyclic.planner import make_plan
 from lotsched_xl.problem.items import altered
 from tests.support.plants import (
     case_items,
     in_unit,
     limited,
+    make_plan,
     pair,
     per_day,
     with_changeovers,

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from lotsched_xl import Items
-from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.lots.decaying import DecayingLots
 from lotsched_xl.paper.costs import costs_at
 
 
@@ -50,7 +50,7 @@ def test_one_lot(seed):
     area = running(run_time)[1] - selling(run_time)[1]
     lot = rate * run_time
 
-    lots = Lots.of(items)
+    lots = DecayingLots.of(items)
     assert lots.run_time(cycle) == approx([run_time], rel=1e-8)
     assert lots.quantity(cycle) == approx([lot], rel=1e-8)
     assert lots.oldest_age(cycle) == approx([cycle - run_time], rel=1e-8)
@@ -73,8 +73,8 @@ def test_one_lot(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_slopes_match_differences(seed):
     items, cycle = random_item(seed)
-    lots, step = Lots.of(items), cycle * 1e-5
-    for name in ("run_time", "stock_cost", "peak_stock"):
+    lots, step = DecayingLots.of(items), cycle * 1e-5
+    for name in ("run_time", "quantity", "stock_cost", "peak_stock"):
         chain = [getattr(lots, name + ending) for ending in ("", "_slope", "_curvature")]
         for curve, slope in pairwise(chain):
             difference = (curve(cycle + step) - curve(cycle - step)) / (2 * step)
@@ -84,16 +84,16 @@ def test_slopes_match_differences(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_inverses(seed):
     items, cycle = random_item(seed)
-    lots = Lots.of(items)
-    assert lots.length_for_quantity(lots.quantity(cycle)) == approx([cycle], rel=1e-12)
-    assert lots.length_for_age(lots.oldest_age(cycle)) == approx([cycle], rel=1e-10)
-    assert lots.length_for_quantity(np.inf) == lots.length_for_age(np.inf) == np.inf
+    lots = DecayingLots.of(items)
+    assert lots.cover_for_quantity(lots.quantity(cycle)) == approx([cycle], rel=1e-12)
+    assert lots.cover_for_oldest_age(lots.oldest_age(cycle)) == approx([cycle], rel=1e-10)
+    assert lots.cover_for_quantity(np.inf) == lots.cover_for_oldest_age(np.inf) == np.inf
 
 
 def test_fierce_decay_levels_off_without_overflow():
     items = Items(demand=1, production_rate=5, setup_cost=1, holding_cost=1, decay_rate=100)
-    lots, oldest = Lots.of(items), np.log(5) / 100
+    lots, oldest = DecayingLots.of(items), np.log(5) / 100
     assert lots.oldest_age(1e4) == approx([oldest], rel=1e-14)
     assert lots.stock(1e4, np.array([0, 5e3, 1e4])) == approx([0, 0.04, 0], rel=1e-14)
     assert lots.spoiled(1e4) == approx([5 * (1e4 - oldest) - 1e4], rel=1e-14)
-    assert lots.length_for_age(oldest * 1.001) == np.inf
+    assert lots.cover_for_oldest_age(oldest * 1.001) == np.inf

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from lotsched_xl import InputError, Items, NoOptimumError, economic_cycle
-from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.lots.decaying import DecayingLots
 from lotsched_xl.paper.economic import economic_answer
 from lotsched_xl.paper.experiment import random_items
 from lotsched_xl.paper.optimality import Optimality
@@ -71,7 +71,7 @@ def test_f_at_any_cycle(cycle):
     for seed in range(20):
         items = wild_items(seed)
         rise = float(exact.f(altered(items, setup_cost=items.setup_cost * 0), cycle))
-        found = Optimality(Lots.of(items)).rise_and_slope(cycle)[0]
+        found = Optimality(DecayingLots.of(items)).rise_and_slope(cycle)[0]
         assert found == approx(rise, rel=5e-13, abs=1e-25)
 
 

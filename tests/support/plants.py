@@ -5,11 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_xl.cyclic.planner import make_plan
+from lotsched_xl.cyclic.elsp import Elsp
+from lotsched_xl.cyclic.solver import solve_cyclic
 from lotsched_xl.problem.items import NUMBER_COLUMNS, Items, altered
+from lotsched_xl.problem.problem import build_problem
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.problem.time_units import DAYS_IN
 from tests.support.paths import CASES
+
+
+def make_plan(items, settings, progress=None):
+    """The outcome of planning alone, without T* and its tables."""
+    return solve_cyclic(build_problem(items, settings), progress)
+
+
+def elsp_of(items, settings):
+    return Elsp.of(build_problem(items, settings))
 
 
 def case_items(name):
@@ -37,10 +48,10 @@ def pair(**columns):
 
 def perishable(seed, count, load=0.7, **columns):
     """A made-up plant, per day. Its runs alone take `load` of one line."""
-    chance = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
 
     def spread(low, high):
-        return np.exp(chance.uniform(np.log(low), np.log(high), count))
+        return np.exp(rng.uniform(np.log(low), np.log(high), count))
 
     demand, shares, unit_cost = spread(100, 5000), spread(1, 10), spread(0.5, 5)
     figures = {
@@ -59,12 +70,12 @@ def perishable(seed, count, load=0.7, **columns):
 
 def with_families(items, seed, families=4):
     """The same plant, with changeovers that are small within a family and dear between two."""
-    chance = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     labels = [f"F{number}" for number in range(families)]
     tables = {}
     for table, own in (("times", items.setup_time), ("costs", items.setup_cost)):
-        factors = chance.uniform(0.8, 2.5, (families, families))
-        np.fill_diagonal(factors, chance.uniform(0.2, 0.5, families))
+        factors = rng.uniform(0.8, 2.5, (families, families))
+        np.fill_diagonal(factors, rng.uniform(0.2, 0.5, families))
         tables[f"changeover_{table}"] = {
             (before, after): float(factors[row, column] * own.mean())
             for row, before in enumerate(labels)
@@ -76,32 +87,32 @@ def with_families(items, seed, families=4):
 
 def with_changeovers(items, seed):
     """The same plant, with item-by-item tables in which a quick changeover tends to be dear."""
-    chance = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     times, costs = {}, {}
     for before in items.names:
         for row, after in enumerate(items.names):
-            haste = chance.random()
-            if chance.random() < 0.85:
+            haste = rng.random()
+            if rng.random() < 0.85:
                 times[before, after] = items.setup_time[row] * (4 - 3.8 * haste)
-                costs[before, after] = items.setup_cost[row] * (haste + 0.5 * chance.random())
+                costs[before, after] = items.setup_cost[row] * (haste + 0.5 * rng.random())
     return altered(items, changeover_times=times, changeover_costs=costs)
 
 
 def limited(seed, count, lines=1, **settings):
     """A made-up plant with a random mix of every limit, and its settings. Some have no plan."""
-    chance = np.random.default_rng([seed, count])
-    items = perishable(seed, count, lines * chance.uniform(0.35, 0.85))
+    rng = np.random.default_rng([seed, count])
+    items = perishable(seed, count, lines * rng.uniform(0.35, 0.85))
 
     def sometimes(share, values, otherwise):
-        return np.where(chance.random(count) < share * chance.integers(2), values, otherwise)
+        return np.where(rng.random(count) < share * rng.integers(2), values, otherwise)
 
     def days(low, high):
-        return chance.uniform(low, high, count)
+        return rng.uniform(low, high, count)
 
     items = altered(
         items,
-        setup_time=items.setup_time * lines * chance.choice([0, 1, 1, 4]),
-        decay_rate=sometimes(0.4, 0.0, items.decay_rate * chance.choice([1, 1, 4])),
+        setup_time=items.setup_time * lines * rng.choice([0, 1, 1, 4]),
+        decay_rate=sometimes(0.4, 0.0, items.decay_rate * rng.choice([1, 1, 4])),
         scrap_rate=sometimes(0.4, days(0, 0.08), 0.0),
         space_per_unit=days(0.5, 1.5),
         shelf_life=sometimes(0.4, days(2, 10), np.inf),
@@ -109,13 +120,13 @@ def limited(seed, count, lines=1, **settings):
         max_lot=sometimes(0.3, items.demand * days(3, 12), np.inf),
     )
     drawn = {
-        "storage_limit": items.demand.sum() * chance.uniform(1.5, 6),
-        "budget": items.demand @ items.unit_cost * chance.uniform(1.5, 6),
-        "min_cycle": chance.uniform(0.5, 6),
-        "max_cycle": chance.uniform(4, 20),
-        "cycle_step": chance.choice([0.5, 1, 1, 3.5, 7]),
+        "storage_limit": items.demand.sum() * rng.uniform(1.5, 6),
+        "budget": items.demand @ items.unit_cost * rng.uniform(1.5, 6),
+        "min_cycle": rng.uniform(0.5, 6),
+        "max_cycle": rng.uniform(4, 20),
+        "cycle_step": rng.choice([0.5, 1, 1, 3.5, 7]),
     }
-    given = {name: float(value) for name, value in drawn.items() if chance.random() < 0.28}
+    given = {name: float(value) for name, value in drawn.items() if rng.random() < 0.28}
     return items, Settings(time_unit="day", lines=lines, **given | settings)
 
 

@@ -54,7 +54,8 @@ def replay(items, settings, plan):
     assert items.space_per_unit @ peaks <= (settings.storage_limit or np.inf) * (1 + SLIP)
     assert items.unit_cost @ lots <= (settings.budget or np.inf) * (1 + SLIP)
     assert abs(cost - plan.cost) <= SLIP * cost, (cost, plan.cost)
-    assert plan.lower_bound <= cost * (1 + SLIP)
+    assert plan.raw_bound <= cost * (1 + SLIP), "the lower bound is above the plan's cost"
+    assert abs(plan.lower_bound - plan.raw_bound) <= 1e-6 * cost, "another bound is shown"
     return cost
 
 

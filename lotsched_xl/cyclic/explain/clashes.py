@@ -1,85 +1,92 @@
-"""Which limits and items leave a plant with no plan."""
+"""Which limits and items leave a problem with no plan, in sentences.
+
+Under a common cycle, each limit on a line is a floor or a cap on its cycle. A clash is a floor
+above a cap, so the highest floor and the lowest cap are named.
+"""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lotsched_xl.cyclic.common.orders import front_of
+from lotsched_xl.cyclic.bounds.infeasibility import blocking_pair
+from lotsched_xl.cyclic.common.held_karp import pareto_front
+from lotsched_xl.cyclic.elsp import ROUNDING, Elsp
 from lotsched_xl.cyclic.explain.words import duration, item_name, limit_name, line_name, sentence
-from lotsched_xl.cyclic.plant import ROOM_LIMITS, ROUNDING, Plant
-from lotsched_xl.cyclic.proofs import blocking_pair
 from lotsched_xl.cyclic.rotations import Rotations
 from lotsched_xl.phrases import listed, percent, readable
 from lotsched_xl.problem.items import Floats, Indices
+from lotsched_xl.problem.limits import AT_LEAST, CYCLE_STEP, MAX_CYCLE, MIN_CYCLE
 
 _MOST_LINES_TOLD = 3
-# The heaviest item is named if it takes this many times as long as the next.
+# The heaviest item is named if its utilisation is this many times the next one's.
 _STANDS_OUT = 1.45
 
 
 class _End(NamedTuple):
+    """A floor or a cap on the cycle, and the limit behind it in words."""
+
     cycle: float
     cause: str
 
 
-def quickest_lines(plant: Plant, split: Indices) -> Rotations:
-    """Each line in the order that leaves it most time."""
-    lines = np.flatnonzero(np.bincount(split))
-    return Rotations.of(
-        plant, [front_of(plant, np.flatnonzero(split == each))[0] for each in lines]
+def quickest_lines(elsp: Elsp, assignment: Indices) -> Rotations:
+    """Each line in use under this assignment, in the sequence with the least setup time."""
+    by_line = (
+        np.flatnonzero(assignment == each) for each in np.flatnonzero(np.bincount(assignment))
     )
+    return Rotations.of(elsp, [pareto_front(elsp, members)[0] for members in by_line])
 
 
-def overload(plant: Plant) -> str | None:
+def overload(elsp: Elsp) -> str | None:
     """Why nothing fits, if the runs alone are too much for all the lines together."""
-    load, count = float(plant.lots.share.sum()), len(plant.line_names)
+    load, count = float(elsp.lots.utilisation.sum()), len(elsp.lines)
     if count == 1 or load <= count * (1 + ROUNDING):
         return None
     return f"Demand alone needs {percent(load)} of one line's time, and there are {count} lines."
 
 
-def clashes(plant: Plant, split: Indices) -> list[str]:
-    """What stands in the way of a common cycle on these lines."""
-    lines = quickest_lines(plant, split)
+def clashes(elsp: Elsp, assignment: Indices) -> list[str]:
+    """What stands in the way of a common cycle under this assignment."""
+    lines = quickest_lines(elsp, assignment)
     low, high = lines.window()
-    told = []
+    sentences = []
     for place in np.flatnonzero(low > high)[:_MOST_LINES_TOLD]:
         line = lines.take(np.array([place]))
         where = ""
-        if len(plant.line_names) > 1:
-            names = listed([item_name(plant.name(each)) for each in np.sort(line.members)], 4)
-            where = f"on {line_name(plant.line_names[split[line.members[0]]])} ({names}), "
-        told += [sentence(where + text) for text in _on_line(line)]
-    return told or [sentence(text) for text in _shared_room(lines, low)]
+        if len(elsp.lines) > 1:
+            names = listed([item_name(elsp.name(each)) for each in np.sort(line.members)], 4)
+            where = f"on {line_name(elsp.lines[assignment[line.members[0]]])} ({names}), "
+        sentences += [sentence(where + text) for text in _on_line(line)]
+    return sentences or [sentence(text) for text in _overdrawn_resources(lines, low)]
 
 
-def settings_clash(plant: Plant) -> str | None:
+def settings_clash(elsp: Elsp) -> str | None:
     """Why nothing fits, if the settings leave no cycle whatever the items."""
-    settings = plant.settings
-    step, cap = settings.cycle_step or 0.0, (settings.max_cycle or np.inf) * (1 + ROUNDING)
-    for name, floor in (("cycle step", step), ("min cycle", settings.min_cycle or 0.0)):
-        if floor > cap:
+    cap = (elsp.amount(MAX_CYCLE) or np.inf) * (1 + ROUNDING)
+    for limit in (CYCLE_STEP, MIN_CYCLE):
+        if (floor := elsp.amount(limit)) > cap:
             return (
-                f"The {name}, {duration(plant, floor, 6)}, is longer than the max cycle, "
-                f"{duration(plant, cap, 6)}."
+                f"The {limit.name.lower()}, {duration(elsp, floor, 6)}, is longer than the max "
+                f"cycle, {duration(elsp, cap, 6)}."
             )
     return None
 
 
-def run_too_long(plant: Plant) -> str | None:
-    """Why no mixed schedule can help, if one item's shortest run starves another."""
-    if not (pair := blocking_pair(plant)):
+def run_too_long(elsp: Elsp) -> str | None:
+    """Why no mixed schedule can help, if one item's shortest run outlasts another's stock."""
+    if not (pair := blocking_pair(elsp)):
         return None
-    runner, waiter = (item_name(plant.name(each)) for each in (pair.runner, pair.waiter))
+    running, waiting = (item_name(elsp.name(each)) for each in (pair.running, pair.waiting))
     return sentence(
-        f"the shortest run of {runner} holds the line for {duration(plant, pair.needed)} with its "
-        f"setups, but {waiter} can wait at most {duration(plant, pair.allowed)} between runs"
+        f"the shortest run of {running} holds the line for {duration(elsp, pair.needed)} with its "
+        f"setups, but {waiting} can wait at most {duration(elsp, pair.allowed)} between runs"
     )
 
 
 def _on_line(line: Rotations) -> Iterator[str]:
-    plant, step = line.plant, line.plant.settings.cycle_step
+    elsp, step = line.elsp, line.elsp.cycle_step
     (first,), (last,) = line.line_time_window()
     if first > last:
         yield _line_too_full(line)
@@ -87,44 +94,39 @@ def _on_line(line: Rotations) -> Iterator[str]:
     floors, caps = _ends(line, first, last)
     floor, cap = floors[0], caps[0]
     if floor.cycle > cap.cycle * (1 + ROUNDING):
-        digits = next(
-            (
-                each
-                for each in (3, 4, 6)
-                if len({duration(plant, end.cycle, each) for end in (floor, cap)}) > 1
-            ),
-            12,
-        )
+        # As many digits as it takes to tell the two apart.
+        text = partial(duration, elsp)
+        digits = next((n for n in (3, 4, 6) if text(floor.cycle, n) != text(cap.cycle, n)), 12)
         yield (
-            f"{floor.cause} needs a cycle of at least {duration(plant, floor.cycle, digits)}; "
-            f"{cap.cause} allows {duration(plant, cap.cycle, digits)}"
+            f"{floor.cause} needs a cycle of at least {duration(elsp, floor.cycle, digits)}; "
+            f"{cap.cause} allows {duration(elsp, cap.cycle, digits)}"
         )
         others = [end.cause for end in floors[1:] if end.cycle > cap.cycle]
         others += [end.cause for end in caps[1:] if end.cycle < floor.cycle]
         if others:
             yield f"the clash also takes in {listed(others)}"
     elif step and np.floor(cap.cycle / step * (1 + ROUNDING)) * step < floor.cycle * (1 - ROUNDING):
-        window = f"{cap.cause} allows at most {duration(plant, cap.cycle)}"
+        window = f"{cap.cause} allows at most {duration(elsp, cap.cycle)}"
         if cap.cycle > step:
-            window += f", and {floor.cause} needs at least {duration(plant, floor.cycle)}"
-        yield f"no multiple of the cycle step, {duration(plant, step)}, fits: {window}"
+            window += f", and {floor.cause} needs at least {duration(elsp, floor.cycle)}"
+        yield f"no multiple of the cycle step, {duration(elsp, step)}, fits: {window}"
 
 
 def _line_too_full(line: Rotations) -> str:
-    plant, load = line.plant, float(line.lots.share.sum())
+    elsp, load = line.elsp, float(line.lots.utilisation.sum())
     if len(line.members) == 1:
-        pause = duration(plant, line.lots.oldest_age(plant.eternity)[0])
+        pause = duration(elsp, line.lots.time_between_runs(elsp.near_infinity)[0])
         return (
-            f"{item_name(plant.name(line.members[0]))} spoils so fast that its stock never lasts "
-            f"beyond {pause}, and its setup takes {duration(plant, line.setup_time[0])}"
+            f"{item_name(elsp.name(line.members[0]))} spoils so fast that its stock never lasts "
+            f"beyond {pause}, and its setup takes {duration(elsp, line.setup_time[0])}"
         )
     if load >= 1 - ROUNDING:
         text = f"demand alone needs {percent(load)} of the line's time at any cycle"
         text += ", before setups and spoilage add to it"
-        second, first = np.argsort(line.lots.share)[-2:]
-        if line.lots.share[first] > _STANDS_OUT * line.lots.share[second]:
-            name = item_name(plant.name(line.members[first]))
-            text += f"; {name} takes the most, {percent(line.lots.share[first])}"
+        second, first = np.argsort(line.lots.utilisation)[-2:]
+        if line.lots.utilisation[first] > _STANDS_OUT * line.lots.utilisation[second]:
+            name = item_name(elsp.name(line.members[first]))
+            text += f"; {name} takes the most, {percent(line.lots.utilisation[first])}"
         return text
     return (
         f"demand needs {percent(load)} of the line's time, and the rest is too little: short "
@@ -133,33 +135,35 @@ def _line_too_full(line: Rotations) -> str:
 
 
 def _ends(line: Rotations, first: float, last: float) -> tuple[list[_End], list[_End]]:
-    """The floors on the cycle and the caps on it, each with the strictest first."""
-    plant, settings = line.plant, line.plant.settings
+    """The floors on one line's cycle and the caps on it, each with the strictest first.
+
+    `first` and `last` are the least and the most cycle that line time allows.
+    """
+    elsp, members = line.elsp, np.sort(line.members)
     floors = [
-        _End(max(first, plant.instant), "the line time (with setups)"),
-        _End(settings.min_cycle or 0.0, "the min cycle"),
+        _End(max(first, elsp.near_zero), "the line time (with setups)"),
+        _End(elsp.amount(MIN_CYCLE), limit_name(MIN_CYCLE.name)),
+        _End(np.max(line.lots.shortest_cover), "the smallest lot that is possible"),
     ]
     caps = [
         _End(last, "the line time (which spoilage uses up)"),
-        _End(settings.max_cycle or np.inf, "the max cycle"),
+        _End(elsp.amount(MAX_CYCLE) or np.inf, limit_name(MAX_CYCLE.name)),
     ]
-    for resource, name in enumerate(ROOM_LIMITS):
-        if np.isfinite(plant.room[resource]):
-            caps.append(_End(float(line.longest_within(resource)[0]), limit_name(name)))
-    for name, lengths in plant.item_limits.items():
-        members = np.sort(line.members)
-        set_for = members[(lengths[members] > 0) & (lengths[members] < np.inf)].tolist()
-        (floors if name == "Min lot" else caps).extend(
-            _End(lengths[each], limit_name(name, plant.name(each))) for each in set_for
-        )
+    for resource, (cycle,) in zip(elsp.resources, line.resource_caps(), strict=True):
+        caps.append(_End(float(cycle), limit_name(resource.name)))
+    for limit, covers in elsp.cover_limits.items():
+        limited = members[(covers[members] > 0) & (covers[members] < np.inf)].tolist()
+        ends = (_End(covers[each], limit_name(limit.name, elsp.name(each))) for each in limited)
+        (floors if limit.sense == AT_LEAST else caps).extend(ends)
     return sorted(floors, key=lambda end: -end.cycle), sorted(caps, key=lambda end: end.cycle)
 
 
-def _shared_room(lines: Rotations, shortest: Floats) -> Iterator[str]:
-    used = lines.room_used(shortest).sum(axis=1)
-    for name, need, room in zip(ROOM_LIMITS, used, lines.plant.room, strict=True):
-        if need > room:
+def _overdrawn_resources(lines: Rotations, cycles: Floats) -> Iterator[str]:
+    """The shared resources that the lines overdraw together, even at these shortest cycles."""
+    used = lines.resource_use(cycles).sum(axis=1)
+    for resource, need in zip(lines.elsp.resources, used, strict=True):
+        if need > (capacity := lines.elsp.amount(resource)):
             yield (
-                f"{limit_name(name)} is {readable(room, 4)}, but even at their shortest cycles "
-                f"the lines together need {readable(need, 4)}"
+                f"{limit_name(resource.name)} is {readable(capacity, 4)}, but even at their "
+                f"shortest cycles the lines together need {readable(need, 4)}"
             )

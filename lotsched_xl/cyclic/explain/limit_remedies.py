@@ -1,53 +1,87 @@
-"""The least that the limits must move for there to be a plan. Each change is tried as printed."""
+"""Remedies that move limits: the least change to them that gives a common cycle.
+
+Take the assignments that come nearest to fitting. There are three proposals: another cycle step;
+the shorter cycle that the caps allow, with the floors lowered to it; and the longer cycle that the
+floors need, with the caps raised to it. Each new figure is rounded as it will be printed, and the
+problem is solved again with it before it is offered.
+"""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial, reduce
 from itertools import groupby
 
 import numpy as np
 
-from lotsched_xl.cyclic.bound import lower_bound
-from lotsched_xl.cyclic.common.search import cheapest_common, has_common
+from lotsched_xl.cyclic.bounds.lagrangian import lagrangian_bound
+from lotsched_xl.cyclic.common.assignment import cheapest_common, has_common
+from lotsched_xl.cyclic.elsp import ROUNDING, Elsp
+from lotsched_xl.cyclic.evaluation import Evaluation
 from lotsched_xl.cyclic.explain.clashes import quickest_lines
 from lotsched_xl.cyclic.explain.words import duration, item_name, rounded
 from lotsched_xl.cyclic.plan import Change, Remedy
-from lotsched_xl.cyclic.plant import ITEM_LIMITS, PLANT_LIMITS, ROUNDING, Plant
 from lotsched_xl.cyclic.rotations import Rotations
+from lotsched_xl.cyclic.timetable import Timetable
 from lotsched_xl.phrases import listed, readable
 from lotsched_xl.problem.items import Floats, Indices, altered
+from lotsched_xl.problem.limits import (
+    AT_MOST,
+    CALENDAR_TIME,
+    CYCLE_STEP,
+    LIMITS,
+    LINE_TIME,
+    MAX_CYCLE,
+    MIN_CYCLE,
+    Limit,
+)
 
-# More digits fit a narrow window. Fewer leave a search more leeway.
-_DIGITS = (3, 5, 9, 1)
-_DURATIONS = ("shelf_life", "min_cycle", "max_cycle", "cycle_step")
+
+class RemedyParams:
+    """How far the search for remedies goes. It should not take much longer than a plan does."""
+
+    # Significant figures, tried in turn. More fit a narrow window, and fewer give a search leeway.
+    digits = 3, 5, 9, 1
+    most_changes_compared, most_changes_told = 20, 7
+    most_rate_gain = 2000  # in percent; past this, only more lines are a remedy
+    most_items_tried_mixed = 20
+    most_items_on_more_lines = 300
+    most_items_at_full_effort = 60  # more are tried on more lines with only a quick search
+    quick_effort = 0.05
+    most_items_freed_singly = 4
+
+
 _SETUP_TIMES = ("setup_time", "changeover_times")
-_TITLES = {field: name.lower() for name, field in (ITEM_LIMITS | PLANT_LIMITS).items()}
 
 
-def limit_remedies(plant: Plant, splits: Sequence[Indices]) -> list[Remedy]:
-    """Alternatives, the smallest first. A split gives each item's line."""
-    found = (_new_limits(plant, splits, proposal) for proposal in (_new_step, _shorter, _longer))
+def limit_remedies(elsp: Elsp, assignments: Sequence[Indices]) -> list[Remedy]:
+    """Alternatives, the smallest first, for any of these assignments."""
+    found = (
+        _new_limits(elsp, assignments, proposal) for proposal in (_new_step, _shorter, _longer)
+    )
     distinct = {remedy.text: remedy for remedy in found if remedy}
-    return sorted(distinct.values(), key=lambda remedy: _size(plant, remedy.changes))
+    return sorted(distinct.values(), key=lambda remedy: _size(elsp, remedy.changes))
 
 
-def with_a_cycle(plant: Plant, remedy: Remedy) -> Remedy:
+def with_bounded_cycle(elsp: Elsp, remedy: Remedy) -> Remedy:
     """The remedy, with a min or max cycle too if no cycle would otherwise be the cheapest."""
-    mended = changed(plant, remedy.changes)
-    if not mended.is_endless(lower_bound(mended).cycles).any():
+    mended = changed(elsp, remedy.changes)
+    if not mended.is_unbounded(lagrangian_bound(mended).cycles).any():
         return remedy
     common = cheapest_common(mended)
-    if not common or common.to_show(mended) or not (finite := common.with_finite_cycles(mended)):
+    if not common or common.bounded(mended) or not (finite := common.with_finite_cycles(mended)):
         return remedy
     up = bool(common.cycles.max() > mended.day)
-    field, cycle = ("max_cycle", finite.cycles.max()) if up else ("min_cycle", finite.cycles.min())
-    change = Change(field, None, _figure(plant, field, float(cycle), _DIGITS[0], up=up))
-    more = f"No cycle would then be the cheapest, so also set {described(plant, [change])[0]}."
+    limit, cycle = (MAX_CYCLE, finite.cycles.max()) if up else (MIN_CYCLE, finite.cycles.min())
+    figure = _figure(elsp, limit, float(cycle), RemedyParams.digits[0], up=up)
+    change = Change(limit.source, None, figure)
+    more = f"No cycle would then be the cheapest, so also set {described(elsp, [change])[0]}."
     return Remedy(f"{remedy.text} {more}", [*remedy.changes, change])
 
 
-def changed(plant: Plant, changes: Sequence[Change]) -> Plant:
-    items, settings = plant.items, plant.settings
+def changed(elsp: Elsp, changes: Sequence[Change]) -> Elsp:
+    """The ELSP of the input with these changes made."""
+    items, settings = elsp.items, elsp.settings
     rows = {name: row for row, name in enumerate(items.names)}
     for field, group in groupby(changes, lambda change: change.field):
         _, names, values = zip(*group, strict=True)
@@ -61,134 +95,122 @@ def changed(plant: Plant, changes: Sequence[Change]) -> Plant:
         column[[rows[name] for name in names]] = values
         items = altered(items, **{field: tuple(column) if field == "line" else column})
     same_setups = not any(change.field in _SETUP_TIMES for change in changes)
-    return Plant.of(items, settings, plant.setups if same_setups else None)
+    return elsp.revised(items, settings, elsp.changeovers if same_setups else None)
 
 
-def _size(plant: Plant, changes: Sequence[Change]) -> tuple[int, float]:
-    """How many cells change, and by what factor in all."""
+def _size(elsp: Elsp, changes: Sequence[Change]) -> tuple[int, float]:
+    """How many cells change, and the sum of the logarithms of the factors by which they do."""
     factor = 0.0
-    for field, item, value in changes[:20]:
-        old = getattr(plant.items if item else plant.settings, field)
-        old = old[plant.items.names.index(item)] if item else old
+    for field, item, value in changes[: RemedyParams.most_changes_compared]:
+        old = getattr(elsp.items if item else elsp.settings, field)
+        old = old[elsp.items.names.index(item)] if item else old
         factor += abs(math.log(value / old)) if isinstance(value, float) else 1.0
     return len(changes), round(factor, 6)
 
 
 def _new_limits(
-    plant: Plant, splits: Sequence[Indices], proposal: Callable[[Rotations, int], list[Change]]
+    elsp: Elsp, assignments: Sequence[Indices], proposal: Callable[[Rotations, int], list[Change]]
 ) -> Remedy | None:
-    ways = [quickest_lines(plant, split) for split in splits]
+    """The smallest changes that `proposal` makes under any assignment, if they give a plan."""
+    ways = [quickest_lines(elsp, assignment) for assignment in assignments]
     ways = [lines for lines in ways if np.less_equal(*lines.line_time_window()).all()]
-    for digits in _DIGITS:
+    for digits in RemedyParams.digits:
         proposed = [changes for lines in ways if (changes := proposal(lines, digits))]
-        changes = min(proposed, key=lambda changes: _size(plant, changes), default=[])
-        if changes and has_common(changed(plant, changes)):
-            return Remedy(offer(described(plant, changes)), changes)
+        changes = min(proposed, key=lambda changes: _size(elsp, changes), default=[])
+        if changes and has_common(changed(elsp, changes)):
+            return Remedy(offer(described(elsp, changes)), changes)
     return None
 
 
 def _new_step(lines: Rotations, digits: int) -> list[Change]:
     """The step nearest to the present one that has a multiple in every line's window."""
-    plant = lines.plant
-    if not (step := plant.settings.cycle_step):
+    elsp = lines.elsp
+    if not (step := elsp.cycle_step):
         return []
-    low, high = Rotations.of(plant.without("Cycle step"), lines.orders()).window()
+    low, high = replace(lines, elsp=elsp.relaxed(CYCLE_STEP)).window()
     if (low > high).any():
         return []
-    # The multiples on either side of each window, moved to its ends.
+    # The steps that bring the multiple just above each window, or just below, to its end.
     down = high / np.maximum(np.ceil(high / step), 1)
     up = (low / np.maximum(np.floor(low / step), 1))[low > step]
-    steps = [
-        _figure(plant, "cycle_step", each, digits, up=False)
-        for each in down[high < plant.eternity / 2]
-    ]
-    steps += [_figure(plant, "cycle_step", each, digits, up=True) for each in up]
+    figure = partial(_figure, elsp, CYCLE_STEP, digits=digits)
+    steps = [figure(each, up=False) for each in down[high < elsp.near_infinity / 2]]
+    steps += [figure(each, up=True) for each in up]
     for each in sorted(steps, key=lambda each: abs(math.log(each / step))):
         if (np.ceil(low / each * (1 - ROUNDING)) * each <= high * (1 + ROUNDING)).all():
-            return [Change("cycle_step", None, each)]
-    return [Change("cycle_step", None, None)] if digits == _DIGITS[-1] else []
+            return [Change(CYCLE_STEP.source, None, each)]
+    return [Change(CYCLE_STEP.source, None, None)] if digits == RemedyParams.digits[-1] else []
 
 
 def _shorter(lines: Rotations, digits: int) -> list[Change]:
     """Keep the caps on the cycle as far as the line allows, and lower the floors."""
     low, high = lines.window()
-    caps = lines.own_window()[1]
-    for resource in np.flatnonzero(np.isfinite(lines.plant.room)).tolist():
-        caps = np.minimum(caps, lines.longest_within(resource))
+    caps = reduce(np.minimum, lines.resource_caps(), lines.cover_window()[1])
     return _to_allow(lines, np.where(low > high, caps, low), digits, up=False)
 
 
 def _longer(lines: Rotations, digits: int) -> list[Change]:
     """Keep the floors as far as the line allows, and raise the caps."""
-    return _to_allow(lines, lines.own_window()[0], digits, up=True)
+    return _to_allow(lines, lines.cover_window()[0], digits, up=True)
 
 
 def _to_allow(lines: Rotations, cycles: Floats, digits: int, *, up: bool) -> list[Change]:
-    """The changes that allow the cycles nearest to these that fit on the lines."""
-    plant, settings = lines.plant, lines.plant.settings
+    """The changes that allow the cycles nearest to these that fit on the lines.
+
+    `up` says which way to round the cycles to whole steps.
+    """
+    elsp, changes = lines.elsp, []
     first, last = lines.line_time_window()
     cycles = np.clip(cycles, first, last)
-    changes = []
-    if step := settings.cycle_step:
+    if step := elsp.cycle_step:
         fewest = np.maximum(np.ceil(first / step * (1 - ROUNDING)), 1)
         most = np.floor(last / step * (1 + ROUNDING))
-        steps = (
-            np.ceil(cycles / step * (1 - ROUNDING))
-            if up
-            else np.floor(cycles / step * (1 + ROUNDING))
-        )
+        steps = cycles / step * (1 - ROUNDING if up else 1 + ROUNDING)
         if (fewest <= most).all():
-            cycles = np.clip(steps, fewest, most) * step
+            cycles = np.clip(np.ceil(steps) if up else np.floor(steps), fewest, most) * step
         else:
-            changes.append(Change("cycle_step", None, None))
-    lengths, lots = lines.spread(cycles), lines.lots
-    storage, budget = lines.room_used(cycles).sum(axis=1)
-    needs = {
-        "min_lot": lots.quantity(lengths),
-        "shelf_life": lots.oldest_age(lengths),
-        "max_lot": lots.quantity(lengths),
-        "min_cycle": cycles.min(),
-        "max_cycle": cycles.max(),
-        "storage_limit": storage,
-        "budget": budget,
-    }
-    for field, need in needs.items():
-        is_cap = not field.startswith("min")
-        if field in ITEM_LIMITS.values():
-            given = getattr(plant.items, field)[lots.rows]
+            changes.append(Change(CYCLE_STEP.source, None, None))
+    tables = [Timetable.common(elsp, 0, lines.sequence(n), each) for n, each in enumerate(cycles)]
+    usages = [each for each in Evaluation(elsp, tables).usages() if each.limit != LINE_TIME]
+    # Limits on lots, then on lines, then on the plant; and floors before caps.
+    usages.sort(key=lambda each: (each.modes is None, each.lines is None, each.limit.sense))
+    for usage in usages:
+        limit, broken = usage.limit, usage.slack < -ROUNDING * usage.allowed
+        if usage.modes is None:
+            entries = usage.slack.argmin(0, keepdims=True)
         else:
-            given, need = np.array([getattr(settings, field) or need]), np.array([need])
-        broken = need > given * (1 + ROUNDING) if is_cap else need < given * (1 - ROUNDING)
-        for each in np.flatnonzero(broken):
-            item = plant.name(lines.members[each]) if field in ITEM_LIMITS.values() else None
-            changes.append(
-                Change(field, item, _figure(plant, field, need[each], digits, up=is_cap))
-            )
+            entries = np.argsort(np.argsort(lines.members)[usage.modes])
+        for entry in entries[broken[entries]]:
+            item = None if usage.modes is None else elsp.name(usage.modes[entry])
+            figure = _figure(elsp, limit, usage.used[entry], digits, up=limit.sense == AT_MOST)
+            changes.append(Change(limit.source, item, figure))
     return changes
 
 
-def _figure(plant: Plant, field: str, value: float, digits: int, *, up: bool) -> float:
-    """Rounded as it is printed: a duration in days, anything else with one digit more."""
-    if field in _DURATIONS:
-        return rounded(value / plant.day, digits, up=up) * plant.day
+def _figure(elsp: Elsp, limit: Limit, value: float, digits: int, *, up: bool) -> float:
+    """A new amount, rounded as it is printed: a time in days, anything else with a digit more."""
+    if limit.unit == CALENDAR_TIME:
+        return rounded(value / elsp.day, digits, up=up) * elsp.day
     return rounded(value, digits + 1, up=up)
 
 
-def described(plant: Plant, changes: Sequence[Change]) -> list[str]:
-    parts = []
-    for field, item, value in changes[:7]:
+def described(elsp: Elsp, changes: Sequence[Change]) -> list[str]:
+    """A phrase for each change to a limit: "a min lot of 900 for A". Many are cut short."""
+    parts, most = [], RemedyParams.most_changes_told
+    for source, item, value in changes[:most]:
+        limit = next(each for each in (*elsp.limits, *LIMITS) if each.source == source)
         if not isinstance(value, float):
-            parts.append(f"no {_TITLES[field]}")
+            parts.append(f"no {limit.name.lower()}")
             continue
-        figure = duration(plant, value, 11) if field in _DURATIONS else readable(value, 11)
-        parts.append(
-            f"a {_TITLES[field]} of {figure}" + (f" for {item_name(item)}" if item else "")
-        )
-    if len(changes) > 7:
-        parts[6:] = [f"like changes to {len(changes) - 6:,} more limits"]
+        figure = duration(elsp, value, 11) if limit.unit == CALENDAR_TIME else readable(value, 11)
+        subject = f" for {item_name(item)}" if item else ""
+        parts.append(f"a {limit.name.lower()} of {figure}{subject}")
+    if len(changes) > most:
+        parts[-1] = f"like changes to {len(changes) - most + 1:,} more limits"
     return parts
 
 
 def offer(parts: Sequence[str]) -> str:
+    """The sentence that offers these changes."""
     text = listed(parts, 9) + (" would fit." if len(parts) == 1 else " would together fit.")
     return text[0].upper() + text[1:]

@@ -1,4 +1,8 @@
-"""Changes to the lines that give a plan: their speed, their number, and what is pinned to them."""
+"""Remedies that change the lines: quicker setups or runs, more lines, or freeing an item's line.
+
+The least percentage or number of lines that gives a plan is found by exponential and binary search.
+Each remedy is checked by solving the changed problem.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,124 +10,133 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_xl.cyclic.common.search import has_common, nearest_splits
+from lotsched_xl.cyclic.bounds.infeasibility import proves_no_schedule
+from lotsched_xl.cyclic.common.assignment import has_common, least_infeasible_assignments
+from lotsched_xl.cyclic.elsp import Elsp
 from lotsched_xl.cyclic.explain.clashes import quickest_lines
-from lotsched_xl.cyclic.explain.limit_remedies import changed, described, limit_remedies, offer
+from lotsched_xl.cyclic.explain.limit_remedies import (
+    RemedyParams,
+    changed,
+    described,
+    limit_remedies,
+    offer,
+)
 from lotsched_xl.cyclic.explain.words import item_name
 from lotsched_xl.cyclic.plan import Change, Remedy
-from lotsched_xl.cyclic.plant import ANY_LINE, MOST_LINES, Plant
-from lotsched_xl.cyclic.proofs import no_schedule
-from lotsched_xl.cyclic.ranking import ranked
+from lotsched_xl.cyclic.ties import ranked
 from lotsched_xl.phrases import listed
 from lotsched_xl.problem.items import Indices, altered
-
-# In percent. Past this, only more lines are a remedy.
-_MOST_GAIN = 2000
-# For more, counting the lines would take far longer than a plan does.
-_MOST_ITEMS_TRIED_ON_MORE_LINES = 300
-_MOST_ITEMS_TRIED_IN_EARNEST = 60
+from lotsched_xl.problem.limits import LINE_TIME
+from lotsched_xl.problem.lines import ANY_LINE, MOST_LINES
 
 
-def line_remedies(plant: Plant, split: Indices) -> list[Remedy]:
-    """Alternatives, for when line time is part of the clash or an item is pinned."""
-    lines = quickest_lines(plant, split)
+def line_remedies(elsp: Elsp, assignment: Indices) -> list[Remedy]:
+    """Alternatives under this assignment, where line time is in the clash or an item is fixed."""
+    lines = quickest_lines(elsp, assignment)
     low, high = lines.window()
     first, last = lines.line_time_window()
     found: list[Remedy | None] = []
-    if (first > last).any() or _fits(plant.without("Line time"), split):
-        if plant.setups.times.any():
-            found.append(_scaled_remedy(plant, split, "setup_time", range(-1, -101, -1)))
-        overload = np.bincount(split, plant.lots.share).max() - 1
-        gains = range(max(1, math.ceil(100 * overload - 1e-9)), _MOST_GAIN + 1)
-        found.append(_scaled_remedy(plant, split, "production_rate", gains))
-    found.append(_unpinned(plant, lines.order(int(np.argmax(low > high)))))
+    if (first > last).any() or _fits(elsp.relaxed(LINE_TIME), assignment):
+        if elsp.changeovers.times.any():
+            found.append(_scaled_remedy(elsp, assignment, "setup_time", range(-1, -101, -1)))
+        overload = np.bincount(assignment, elsp.lots.utilisation).max() - 1
+        gains = range(max(1, math.ceil(100 * overload - 1e-9)), RemedyParams.most_rate_gain + 1)
+        found.append(_scaled_remedy(elsp, assignment, "production_rate", gains))
+    found.append(_freed_line(elsp, lines.sequence(int(np.argmax(low > high)))))
     return [remedy for remedy in found if remedy]
 
 
-def lines_needed(plant: Plant) -> int | None:
+def least_lines(elsp: Elsp) -> int:
+    """The lines that the runs alone would fill."""
+    return math.ceil(float(elsp.lots.utilisation.sum()) - 1e-9)
+
+
+def _line_counts(elsp: Elsp) -> tuple[int, int]:
+    """The fewest and the most lines that are worth trying."""
+    now = len(elsp.lines)
+    return max(now + 1, least_lines(elsp)), min(now + len(elsp), MOST_LINES)
+
+
+def lines_needed(elsp: Elsp) -> int | None:
     """The fewest lines on which a common cycle was found."""
-    most = min(len(plant.line_names) + len(plant), MOST_LINES)
-    if len(plant) > _MOST_ITEMS_TRIED_ON_MORE_LINES or no_schedule(plant.with_lines(most)):
+    params, (least, most) = RemedyParams, _line_counts(elsp)
+    if len(elsp) > params.most_items_on_more_lines or proves_no_schedule(elsp.with_lines(most)):
         return None
-    least = max(len(plant.line_names) + 1, math.ceil(plant.lots.share.sum() - 1e-9))
-
-    def fits(count: int, share_of_effort: float = 1.0) -> bool:
-        return has_common(plant.with_lines(count), share_of_effort)
-
-    count = _least_that(lambda count: fits(count, 0.05), least, most)
-    while (
-        count and count > least and len(plant) <= _MOST_ITEMS_TRIED_IN_EARNEST and fits(count - 1)
-    ):
-        count -= 1
+    count = _least_that(lambda n: has_common(elsp.with_lines(n), params.quick_effort), least, most)
+    if count and len(elsp) <= params.most_items_at_full_effort:
+        while count > least and has_common(elsp.with_lines(count - 1)):
+            count -= 1
     return count
 
 
-def more_lines_and_limits(plant: Plant, split: Indices) -> Remedy | None:
-    """For when the lines lack time, but more of them are not enough."""
-    if len(plant) > _MOST_ITEMS_TRIED_IN_EARNEST or _has_time(plant, split):
+def more_lines_and_limits(elsp: Elsp, assignment: Indices) -> Remedy | None:
+    """More lines together with new limits, for when the lines lack time but more are not enough."""
+    if len(elsp) > RemedyParams.most_items_at_full_effort or _has_time(elsp, assignment):
         return None
 
     def mends(count: int) -> list[Remedy]:
-        larger = plant.with_lines(count)
-        return limit_remedies(larger, nearest_splits(larger))
+        larger = elsp.with_lines(count)
+        return limit_remedies(larger, least_infeasible_assignments(larger))
 
-    least = max(len(plant.line_names) + 1, math.ceil(plant.lots.share.sum() - 1e-9))
-    most = min(len(plant.line_names) + len(plant), MOST_LINES)
-    if not (count := _least_that(lambda count: bool(mends(count)), least, most)):
+    if not (count := _least_that(lambda count: bool(mends(count)), *_line_counts(elsp))):
         return None
     further = mends(count)[0].changes
-    text = offer([f"Lines = {count}", *described(plant, further)])
+    text = offer([f"Lines = {count}", *described(elsp, further)])
     return Remedy(text, [Change("lines", None, count), *further])
 
 
-def _scaled_remedy(plant: Plant, split: Indices, field: str, percents: range) -> Remedy | None:
+def _scaled_remedy(elsp: Elsp, assignment: Indices, field: str, percents: range) -> Remedy | None:
     """The first of these changes to a column that gives a plan: alone, or else with new limits."""
 
-    def scaled(place: int) -> Plant:
-        factor, setups = 1 + percents[place] / 100, plant.setups
-        items = altered(plant.items, **{field: getattr(plant.items, field) * factor})
+    def scaled(place: int) -> Elsp:
+        factor, setups = 1 + percents[place] / 100, elsp.changeovers
+        items = altered(elsp.items, **{field: getattr(elsp.items, field) * factor})
         if field == "setup_time":
             table = {pair: time * factor for pair, time in items.changeover_times.items()}
             items = altered(items, changeover_times=table)
             setups = replace(setups, times=setups.times * factor)
-        return Plant.of(items, plant.settings, setups)
+        return elsp.revised(items, elsp.settings, setups)
 
     further: Sequence[Change] = []
-    place = _least_that(lambda place: _fits(scaled(place), split), 0, len(percents) - 1)
+    place = _least_that(lambda place: _fits(scaled(place), assignment), 0, len(percents) - 1)
     if place is None:
         # Where the lines have time enough as they are, new limits alone are the remedy.
-        if _has_time(plant, split):
+        if _has_time(elsp, assignment):
             return None
-        place = _least_that(lambda place: _has_time(scaled(place), split), 0, len(percents) - 1)
-        if place is None or not (rest := limit_remedies(scaled(place), [split])):
+        place = _least_that(
+            lambda place: _has_time(scaled(place), assignment), 0, len(percents) - 1
+        )
+        if place is None or not (rest := limit_remedies(scaled(place), [assignment])):
             return None
         further = rest[0].changes
     elif not has_common(scaled(place)):
         return None
-    before, after = (getattr(each.items, field).tolist() for each in (plant, scaled(place)))
-    rows = (row for row in plant.lots.rows.tolist() if before[row])
-    changes = [Change(field, plant.items.names[row], after[row]) for row in rows]
+    before, after = (getattr(each.items, field).tolist() for each in (elsp, scaled(place)))
+    rows = (row for row in elsp.modes.item.tolist() if before[row])
+    changes = [Change(field, elsp.items.names[row], after[row]) for row in rows]
     what = f"{field.replace('_', ' ')}s"
     if field == "setup_time" and (table := scaled(place).items.changeover_times):
         what = "setup and changeover times"
         changes.append(Change("changeover_times", None, table))
     way = "higher" if percents[place] > 0 else "shorter"
     words = f"{what} that are {abs(percents[place]):,}% {way}"
-    return Remedy(offer([words, *described(plant, further)]), [*changes, *further])
+    return Remedy(offer([words, *described(elsp, further)]), [*changes, *further])
 
 
-def _has_time(plant: Plant, split: Indices) -> bool:
-    return bool(np.less_equal(*quickest_lines(plant, split).line_time_window()).all())
+def _has_time(elsp: Elsp, assignment: Indices) -> bool:
+    """Whether each line has time for some cycle, whatever the other limits say."""
+    return bool(np.less_equal(*quickest_lines(elsp, assignment).line_time_window()).all())
 
 
-def _fits(plant: Plant, split: Indices) -> bool:
-    lines = quickest_lines(plant, split)
+def _fits(elsp: Elsp, assignment: Indices) -> bool:
+    """Whether this assignment has common cycles within every limit."""
+    lines = quickest_lines(elsp, assignment)
     low, high = lines.window()
-    return bool((low <= high).all() and plant.has_room(lines.room_used(low).sum(axis=1)))
+    return bool((low <= high).all() and elsp.within_capacities(lines.resource_use(low).sum(axis=1)))
 
 
 def _least_that(works: Callable[[int], bool], low: int, high: int) -> int | None:
-    """The least whole number from `low` to `high` that works, found by striding and halving."""
+    """The least whole number from `low` to `high` that works, if all above it work too."""
     failed, stride = low - 1, 1
     while failed < high:
         trial = min(failed + stride, high)
@@ -136,22 +149,23 @@ def _least_that(works: Callable[[int], bool], low: int, high: int) -> int | None
     return None
 
 
-def _unpinned(plant: Plant, troubled: Indices) -> Remedy | None:
+def _freed_line(elsp: Elsp, troubled: Indices) -> Remedy | None:
     """Free one item of the line in trouble to go on any line, or else free them all."""
-    pinned = troubled[plant.pins[troubled] != ANY_LINE].tolist()
-    if len(plant.line_names) == 1 or not pinned:
+    fixed = troubled[elsp.modes.line[troubled] != ANY_LINE].tolist()
+    if len(elsp.lines) == 1 or not fixed:
         return None
 
-    def freeing(positions: Sequence[int]) -> list[Change]:
-        changes = [Change("line", plant.name(each), None) for each in positions]
-        if plant.settings.lines < len(plant.line_names):
-            changes.append(Change("lines", None, len(plant.line_names)))
+    def freeing(modes: Sequence[int]) -> list[Change]:
+        changes = [Change("line", elsp.name(each), None) for each in modes]
+        if elsp.settings.lines < len(elsp.lines):
+            changes.append(Change("lines", None, len(elsp.lines)))
         return changes
 
-    if not has_common(changed(plant, freeing(pinned))):
+    if not has_common(changed(elsp, freeing(fixed))):
         return None
-    heaviest = np.array(pinned)[ranked(-plant.lots.share[pinned])[:4], None].tolist()
-    freed = next((each for each in heaviest if has_common(changed(plant, freeing(each)))), pinned)
-    names = listed([item_name(plant.name(each)) for each in freed])
-    text = f"Clearing the Line of {names}, with Lines = {len(plant.line_names)}, would fit."
+    by_load = np.array(fixed)[ranked(-elsp.lots.utilisation[fixed])]
+    heaviest = by_load[: RemedyParams.most_items_freed_singly, None].tolist()
+    freed = next((each for each in heaviest if has_common(changed(elsp, freeing(each)))), fixed)
+    names = listed([item_name(elsp.name(each)) for each in freed])
+    text = f"Clearing the Line of {names}, with Lines = {len(elsp.lines)}, would fit."
     return Remedy(text, freeing(freed))

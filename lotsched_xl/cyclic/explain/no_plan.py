@@ -1,90 +1,97 @@
-"""The outcome for a plant with no plan."""
+"""The outcome where there is no plan: whether that is proved, what clashes, and the remedies."""
 
-import math
 from collections.abc import Callable
 
-from lotsched_xl.cyclic.common.search import (
-    MOST_ITEMS_SHARED,
+from lotsched_xl.cyclic.bounds.infeasibility import proves_no_common_cycle, proves_no_schedule
+from lotsched_xl.cyclic.common.assignment import (
+    AssignmentParams,
+    fixed_assignment,
     is_exact,
-    nearest_splits,
-    only_split,
+    least_infeasible_assignments,
 )
+from lotsched_xl.cyclic.elsp import Elsp
 from lotsched_xl.cyclic.explain.clashes import clashes, overload, run_too_long, settings_clash
-from lotsched_xl.cyclic.explain.limit_remedies import limit_remedies, with_a_cycle
+from lotsched_xl.cyclic.explain.limit_remedies import (
+    RemedyParams,
+    limit_remedies,
+    with_bounded_cycle,
+)
 from lotsched_xl.cyclic.explain.line_remedies import (
+    least_lines,
     line_remedies,
     lines_needed,
     more_lines_and_limits,
 )
-from lotsched_xl.cyclic.plan import Change, Outcome, Remedy
-from lotsched_xl.cyclic.plant import Plant
-from lotsched_xl.cyclic.proofs import no_common_cycle, no_schedule
+from lotsched_xl.cyclic.plan import Change, Outcome, Remedy, Status
 
-# For more, the advice would take far longer than a plan does.
-_MOST_ITEMS_TRIED_MIXED = 20
 _MIXED = "Policy = mixed, which runs some items more often,"
 
 
-def no_plan(plant: Plant, has_mixed: Callable[[Plant], bool]) -> Outcome:
-    mixed, hopeless = plant.settings.policy == "mixed", no_schedule(plant)
-    proved = hopeless or (not mixed and (is_exact(plant) or no_common_cycle(plant)))
-    plant_wide = [reason for reason in (overload(plant), settings_clash(plant)) if reason]
-    reasons = plant_wide or [reason for reason in [mixed and run_too_long(plant)] if reason]
+def no_plan(elsp: Elsp, has_mixed: Callable[[Elsp], bool]) -> Outcome:
+    """`has_mixed` says whether Policy = mixed gives a plan. Unlike lines get the verdict alone."""
+    mixed, none_exists = elsp.settings.policy == "mixed", proves_no_schedule(elsp)
+    exact = elsp.lots.is_convex and is_exact(elsp)
+    proved = none_exists or (not mixed and (exact or proves_no_common_cycle(elsp)))
+    status: Status = "infeasible" if proved else "not_found"
+    if not elsp.like_lines:
+        return Outcome(status, None, _verdict(proved, none_exists))
+    general = [reason for reason in (overload(elsp), settings_clash(elsp)) if reason]
+    reasons = general or [reason for reason in [mixed and run_too_long(elsp)] if reason]
     found: list[Remedy] = []
-    needed = _fewest_lines(plant, has_mixed)
-    if only_split(plant) is not None or len(plant) <= MOST_ITEMS_SHARED:
-        splits = nearest_splits(plant)
-        if not plant_wide:
-            reasons += _framed(plant, clashes(plant, splits[0]), mixed and not hopeless)
-        found = limit_remedies(plant, splits) + line_remedies(plant, splits[0])
-        if not needed and (both := more_lines_and_limits(plant, splits[0])):
+    needed = _fewest_lines(elsp, has_mixed)
+    if fixed_assignment(elsp) is not None or len(elsp) <= AssignmentParams.most_items_searched:
+        assignments = least_infeasible_assignments(elsp)
+        if not general:
+            reasons += _qualified(elsp, clashes(elsp, assignments[0]), mixed and not none_exists)
+        found = limit_remedies(elsp, assignments) + line_remedies(elsp, assignments[0])
+        if not needed and (both := more_lines_and_limits(elsp, assignments[0])):
             found.append(both)
 
     closing = []
     if needed:
         text = f"It would take {needed:,} lines: set Lines to {needed:,}."
         found.append(Remedy(text, [Change("lines", None, needed)]))
-    elif (least := math.ceil(plant.lots.share.sum() - 1e-9)) > len(plant.line_names):
+    elif (least := least_lines(elsp)) > len(elsp.lines):
         closing.append(f"It would take at least {least:,} lines.")
-    found = [with_a_cycle(plant, remedy) for remedy in found]
-    if not (mixed or hopeless) and len(plant) > _MOST_ITEMS_TRIED_MIXED:
+    found = [with_bounded_cycle(elsp, remedy) for remedy in found]
+    if not (mixed or none_exists) and len(elsp) > RemedyParams.most_items_tried_mixed:
         closing.append(f"{_MIXED} may find a plan.")
-    elif not (mixed or hopeless) and has_mixed(plant):
+    elif not (mixed or none_exists) and has_mixed(elsp):
         text = f"{_MIXED} fits with every limit as it is."
         found.append(Remedy(text, [Change("policy", None, "mixed")]))
     if not proved:
         closing.append("A plan may still exist: a higher Search effort searches for longer.")
-    return Outcome(
-        status="infeasible" if proved else "not_found",
-        plan=None,
-        answer=" ".join([_verdict(proved, hopeless), *reasons[:1]]),
-        advice=[*reasons[1:], *(remedy.text for remedy in found), *closing],
-        remedies=found,
-        lines_needed=needed,
-    )
+    answer = " ".join([_verdict(proved, none_exists), *reasons[:1]])
+    advice = [*reasons[1:], *(remedy.text for remedy in found), *closing]
+    return Outcome(status, None, answer, advice, remedies=found, lines_needed=needed)
 
 
-def _fewest_lines(plant: Plant, has_mixed: Callable[[Plant], bool]) -> int | None:
-    needed = lines_needed(plant)
-    if needed and plant.settings.policy == "mixed" and len(plant) <= _MOST_ITEMS_TRIED_MIXED:
-        while needed > len(plant.line_names) + 1 and has_mixed(plant.with_lines(needed - 1)):
+def _fewest_lines(elsp: Elsp, has_mixed: Callable[[Elsp], bool]) -> int | None:
+    """The fewest lines that give a plan under the policy that is set, if any were found."""
+    needed = lines_needed(elsp)
+    if (
+        needed
+        and elsp.settings.policy == "mixed"
+        and len(elsp) <= RemedyParams.most_items_tried_mixed
+    ):
+        while needed > len(elsp.lines) + 1 and has_mixed(elsp.with_lines(needed - 1)):
             needed -= 1
     return needed
 
 
-def _verdict(proved: bool, hopeless: bool) -> str:
-    if hopeless:
+def _verdict(proved: bool, none_exists: bool) -> str:
+    if none_exists:
         return "No plan exists."
     return "No plan exists with a common cycle." if proved else "The search found no plan."
 
 
-def _framed(plant: Plant, told: list[str], mixed: bool) -> list[str]:
-    """The clashes are those of a common cycle, and of one split among many."""
-    if (plant.shortest > plant.longest).any():
-        return told
-    frames = ["under a common cycle"] if mixed else []
-    if only_split(plant) is None:
-        frames.append("in the split that comes nearest")
-    if not (frames and told):
-        return told
-    return [f"{told[0][:-1]} ({', '.join(frames)}).", *told[1:]]
+def _qualified(elsp: Elsp, sentences: list[str], mixed: bool) -> list[str]:
+    """Say so if the clashes hold only for a common cycle, or only for one assignment among many."""
+    if (elsp.min_cover > elsp.max_cover).any():
+        return sentences
+    conditions = ["under a common cycle"] if mixed else []
+    if fixed_assignment(elsp) is None:
+        conditions.append("in the split that comes nearest")
+    if not (conditions and sentences):
+        return sentences
+    return [f"{sentences[0][:-1]} ({', '.join(conditions)}).", *sentences[1:]]

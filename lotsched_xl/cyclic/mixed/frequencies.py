@@ -1,55 +1,81 @@
-"""How often to run each item: whole numbers near the items' own cycles."""
+"""Production frequencies for one line, by rounding the Lagrangian relaxation.
+
+The relaxation gives each item a cycle of its own. A repeating schedule needs a whole number of runs
+of each item per cycle of the line, which is a *pattern*. For each of many trial cycles, each item's
+number is rounded up or down, whichever has the lower priced cost. That is done for several ladders
+of allowed numbers, such as the powers of two. Patterns are ranked as if lots were equal.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lotsched_xl.cyclic.bound import own_cycles
-from lotsched_xl.cyclic.plant import Plant
-from lotsched_xl.cyclic.ranking import first_least, ranked
+from lotsched_xl.cyclic.bounds.lagrangian import relaxation
+from lotsched_xl.cyclic.elsp import Elsp
+from lotsched_xl.cyclic.ties import first_minimum, ranked
 from lotsched_xl.problem.items import Floats, Indices
 
+# Per cycle on one line.
 MOST_RUNS = 1000
-_CYCLES_TRIED = 200
-# Long schedules lose more to uneven lots than their estimates show.
-_DOUBT_PER_DOUBLING = 0.002
-# Counts that divide one another let lots be equal. Any counts come nearer the items' own cycles.
-_KINDS_OF_COUNTS = (
-    tuple(range(1, MOST_RUNS)),
-    (1, 2, 3, 4, 6, 12, 24, 48),
-    (1, 2, 4, 8, 16, 32, 64, 128),
-    (1, 3, 6, 12, 24, 48, 96),
-)
+
+
+class FrequencyParams:
+    """Which patterns are tried."""
+
+    # Numbers that divide one another let lots be equal. Any number comes nearer an own cycle.
+    ladders = (
+        range(1, MOST_RUNS),
+        (1, 2, 3, 4, 6, 12, 24, 48),
+        (1, 2, 4, 8, 16, 32, 64, 128),
+        (1, 3, 6, 12, 24, 48, 96),
+    )
+    # Trial cycles: this many, up to a multiple of the longest own cycle, and so many multiples of
+    # the cover times at which a lot just meets a limit.
+    cycles, longest_cycle_factor, multiples = 200, 8, 24
+    # A pattern has at most base + per item × items runs, or a factor more than the fewest that fit.
+    base_runs, runs_per_item, runs_over_fewest = 24, 4, 1.5
+    size_ratio = 1.12  # of patterns whose numbers of runs are within this ratio, one is kept
+    # Long schedules lose more to unequal lots than their estimates show. As a share of the cost.
+    penalty_per_doubling = 0.002
+    setup_blends = 0.15, 0.4, 1.0  # guesses at a setup, from the least changeover (0) to the mean
+    cycle_mutation = 0.04  # the standard deviation of the change in the cycle's logarithm
+    mutation_temperature = 0.003, 0.012  # its range, as shares of the mean item's cost
 
 
 class Pattern(NamedTuple):
+    """How often each item runs in one cycle of the line, and roughly how long that is."""
+
     counts: Indices  # runs per cycle, for each item
     cycle: float
 
 
-def usual_setups(plant: Plant) -> Iterator[tuple[Floats, Floats]]:
+def setup_guesses(elsp: Elsp) -> Iterator[tuple[Floats, Floats]]:
     """Guesses at each item's setup time and cost, which with changeovers depend on the sequence."""
-    tables = np.array([plant.setups.times, plant.setups.costs])
-    least, mean = np.array(plant.setups.least()), tables.mean(axis=1)
-    if not plant.setups.order_matters:
+    matrices = np.array([elsp.changeovers.times, elsp.changeovers.costs])
+    least, mean = np.array(elsp.changeovers.least()), matrices.mean(axis=1)
+    if not elsp.sequence_matters:
         yield least[0], least[1]
         return
-    if 1 < len(plant.families()) < len(plant):
-        yield _with_family_entries(plant, tables)
-    for blend in (0.15, 0.4, 1.0):
+    if 1 < len(elsp.families()) < len(elsp):
+        yield _with_family_entries(elsp, matrices)
+    for blend in FrequencyParams.setup_blends:
         times, costs = least + blend * np.maximum(mean - least, 0.0)
         yield times, costs
 
 
-def _with_family_entries(plant: Plant, tables: Floats) -> tuple[Floats, Floats]:
-    """The change into a family is borne by its most frequent items, which then share a cycle."""
-    setups = tables.min(axis=1)
-    own = own_cycles(plant, *setups)
+def _with_family_entries(elsp: Elsp, matrices: Floats) -> tuple[Floats, Floats]:
+    """Each item's least setup, plus its part of the changeover into its family.
+
+    As in the joint replenishment problem, the family's most frequent items share that changeover,
+    in the parts that bring them to one cycle. `matrices` holds the setup times and then the costs.
+    """
+    setups = matrices.min(axis=1)
+    own = relaxation(elsp, *setups)
     price = np.array([own.time_prices[0], 1.0])
-    weights = plant.lots.stock_cost_curvature(0.0) / 2 + 1e-100
-    for members in plant.families():
-        outside = np.delete(tables[:, :, members], members, axis=1)
+    weights = elsp.lots.stock_cost_curvature(0.0) / 2 + 1e-100
+    for members in elsp.families():
+        outside = np.delete(matrices[:, :, members], members, axis=1)
         entry = (outside.min(axis=1) + outside.mean(axis=1)) / 2 - setups[:, members]
         entry = entry.mean(axis=1)
         paid, weight = price @ setups[:, members], weights[members]
@@ -61,49 +87,58 @@ def _with_family_entries(plant: Plant, tables: Floats) -> tuple[Floats, Floats]:
 
 
 class Frequencies:
-    """Patterns for one line, judged as if lots were equal and each item always had this setup."""
+    """Patterns for one line, judged as if each item always had this setup time and cost."""
 
-    def __init__(self, plant: Plant, setup_times: Floats, setup_costs: Floats) -> None:
-        self.plant, self.setup_times, self.setup_costs = plant, setup_times, setup_costs
-        self.bound = own_cycles(plant, setup_times, setup_costs)
-        self.own = plant.ordinary(self.bound.cycles)
-        paid = float(((setup_costs + plant.lots.stock_cost(self.own)) / self.own).sum())
-        self.typical_cost = paid or 1 / plant.day
+    def __init__(self, elsp: Elsp, setup_times: Floats, setup_costs: Floats) -> None:
+        self.elsp, self.setup_times, self.setup_costs = elsp, setup_times, setup_costs
+        self.relaxed = relaxation(elsp, setup_times, setup_costs)
+        self.own = elsp.clipped(self.relaxed.cycles)
+        paid = float(((setup_costs + elsp.lots.stock_cost(self.own)) / self.own).sum())
+        self.typical_cost = paid or 1 / elsp.day
 
-    def rent(self, lengths: Floats) -> Floats:
-        """What each item's storage and budget are worth, per time unit."""
-        rent: Floats = np.tensordot(self.bound.room_prices, self.plant.room_taken(lengths), 1)
-        return rent
+    def resource_cost(self, covers: Floats) -> Floats:
+        """What each item pays per time unit for shared resources, at their shadow prices."""
+        return np.tensordot(self.relaxed.resource_prices, self.elsp.resource_use(covers), 1)
 
     def patterns(self) -> list[list[Pattern]]:
-        """For each kind of counts, the best pattern of each size, most promising first."""
+        """For each ladder, the best pattern of each size, the most promising first."""
         cycles = self._cycles()[:, None]
-        return [self._rounded(cycles, np.array(allowed)) for allowed in _KINDS_OF_COUNTS]
+        return [self._rounded(cycles, np.array(allowed)) for allowed in FrequencyParams.ladders]
 
-    def varied(self, patterns: Sequence[Pattern], chance: np.random.Generator) -> list[Pattern]:
-        """For each, a pattern close by. The changes that cost least are the likeliest."""
+    def mutated(self, patterns: Sequence[Pattern], rng: np.random.Generator) -> list[Pattern]:
+        """A mutation of each pattern: a slightly different cycle, and a run more or less of some
+        items.
+
+        Each item's number is drawn from a Boltzmann distribution on its priced cost, by the
+        Gumbel-max method. A bonus for staying put leaves only a few items changed.
+        """
         counts, cycles = map(np.array, zip(*patterns, strict=True))
-        cycles = cycles * np.exp(0.04 * chance.standard_normal(len(cycles)))
-        if step := self.plant.settings.cycle_step:
+        cycles = cycles * np.exp(FrequencyParams.cycle_mutation * rng.standard_normal(len(cycles)))
+        if step := self.elsp.cycle_step:
             cycles = np.maximum(np.rint(cycles / step), 1) * step
-        cycles = np.minimum(cycles, self.plant.longest_cycle)
+        cycles = np.minimum(cycles, self.elsp.max_cycle)
         options = np.maximum([counts, counts - 1, counts + 1], 1)
-        heat = chance.uniform(0.003, 0.012, (len(cycles), 1)) * self.typical_cost / len(self.plant)
-        appeal = chance.gumbel(size=options.shape) - self._priced(cycles[:, None] / options) / heat
-        appeal[0] += np.log(len(self.plant) / 3 + 1)
+        temperature = rng.uniform(*FrequencyParams.mutation_temperature, (len(cycles), 1))
+        temperature = temperature * self.typical_cost / len(self.elsp)
+        appeal = (
+            rng.gumbel(size=options.shape) - self._priced(cycles[:, None] / options) / temperature
+        )
+        appeal[0] += np.log(len(self.elsp) / 3 + 1)
         chosen = np.choose(appeal.argmax(axis=0), options)
         chosen = np.where(chosen.sum(axis=1, keepdims=True) <= MOST_RUNS, chosen, counts)
         return list(map(Pattern, chosen, cycles.tolist()))
 
-    def _priced(self, lengths: Floats) -> Floats:
-        plant, lots = self.plant, self.plant.lots
-        line_time = self.setup_times + lots.run_time(lengths) - lots.share * lengths
-        paid = self.setup_costs + lots.stock_cost(lengths) + self.bound.time_prices * line_time
-        within = (lengths >= plant.shortest * (1 - 1e-9)) & (lengths <= plant.longest * (1 + 1e-9))
-        return np.where(within, paid / lengths + self.rent(lengths), np.inf)
+    def _priced(self, covers: Floats) -> Floats:
+        """Each item's priced cost per time unit with equal lots, or infinity outside its limits."""
+        elsp, lots = self.elsp, self.elsp.lots
+        line_time = self.setup_times + lots.run_time(covers) - lots.utilisation * covers
+        paid = self.setup_costs + lots.stock_cost(covers) + self.relaxed.time_prices * line_time
+        within = (covers >= elsp.min_cover * (1 - 1e-9)) & (covers <= elsp.max_cover * (1 + 1e-9))
+        return np.where(within, paid / covers + self.resource_cost(covers), np.inf)
 
     def _rounded(self, cycles: Floats, allowed: Indices) -> list[Pattern]:
-        wanted = cycles / self.own * (1 - 1e-9)
+        """The best patterns whose numbers are on the ladder `allowed`, from a column of cycles."""
+        params, wanted = FrequencyParams, cycles / self.own * (1 - 1e-9)
         above = np.searchsorted(allowed, wanted).clip(1, len(allowed) - 1)
         fewer, more = (self._priced(cycles / allowed[each]) for each in (above - 1, above))
         counts = allowed[above - (fewer <= more * (1 + 1e-9))]
@@ -112,26 +147,29 @@ class Frequencies:
         if not usable.any():
             return []
         # Limits far apart may need a longer schedule than the costs alone would justify.
-        usable &= runs <= max(24 + 4 * len(self.plant), 1.5 * runs[usable].min())
-        sizes = np.floor(np.log(runs + 0.5) / np.log(1.12))
-        rows = np.array(
-            [
-                first_least(np.where(usable & (sizes == size), costs, np.inf))
-                for size in np.unique(sizes[usable])
-            ]
+        usual = params.base_runs + params.runs_per_item * len(self.elsp)
+        usable &= runs <= max(usual, params.runs_over_fewest * runs[usable].min())
+        sizes = np.floor(np.log(runs + 0.5) / np.log(params.size_ratio))
+        classes = (usable & (sizes == size) for size in np.unique(sizes[usable]))
+        rows = np.array([first_minimum(np.where(each, costs, np.inf)) for each in classes])
+        promise = costs[rows] / self.typical_cost + params.penalty_per_doubling * np.log2(
+            runs[rows]
         )
-        promise = costs[rows] / self.typical_cost + _DOUBT_PER_DOUBLING * np.log2(runs[rows])
         return [Pattern(counts[row], float(cycles[row, 0])) for row in rows[ranked(promise)]]
 
     def _cycles(self) -> Floats:
-        """Lengths for the whole schedule, with those at which a lot just meets a limit."""
-        plant, own = self.plant, self.own
-        cap = plant.longest_cycle
-        low = max(own.min(), plant.shortest.max())
-        high = max(min(8 * own.max(), MOST_RUNS / (1 / own).sum()), 2 * low)
-        cycles = np.geomspace(min(low, cap), min(high, cap), _CYCLES_TRIED)
-        narrow = np.argsort(plant.longest / plant.shortest > 1.05, kind="stable")[:3]
-        ends = np.append(plant.shortest[narrow], [plant.shortest.max(), plant.longest.min()])
-        multiples = np.outer(ends[~plant.is_endless(ends)], np.arange(1, 25)).ravel()
-        cycles = plant.whole_steps(np.append(cycles, multiples[multiples <= high * 1.0001]))
+        """The trial cycles of the line, in whole steps if there is a cycle step."""
+        elsp, own, params, cap = self.elsp, self.own, FrequencyParams, self.elsp.max_cycle
+        low = max(own.min(), elsp.min_cover.max())
+        high = max(
+            min(params.longest_cycle_factor * own.max(), MOST_RUNS / (1 / own).sum()), 2 * low
+        )
+        cycles = np.geomspace(min(low, cap), min(high, cap), params.cycles)
+        # An item with almost no leeway between its limits fits only multiples of its cover time.
+        narrow = np.argsort(elsp.max_cover / elsp.min_cover > 1.05, kind="stable")[:3]
+        ends = np.append(elsp.min_cover[narrow], [elsp.min_cover.max(), elsp.max_cover.min()])
+        multiples = np.outer(
+            ends[~elsp.is_unbounded(ends)], 1 + np.arange(params.multiples)
+        ).ravel()
+        cycles = elsp.whole_steps(np.append(cycles, multiples[multiples <= high * 1.0001]))
         return cycles[cycles <= cap * (1 + 1e-12)]

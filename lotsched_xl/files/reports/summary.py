@@ -41,7 +41,7 @@ def with_report_fields(document: Record, date: datetime.date) -> Record:
 
 
 def _of_plan(plan: Record) -> Record:
-    lines = plan["lines"]
+    lines, bound = plan["lines"], plan["lower_bound"]
     cycles = [line["cycle_days"] for line in lines] or [0]
     shortest, longest = readable(min(cycles)), readable(max(cycles))
     span = "" if shortest == longest else f"{shortest} to "
@@ -49,7 +49,7 @@ def _of_plan(plan: Record) -> Record:
     return {
         "cycle_text": span + counted(max(cycles), "day"),
         "load": max((line["load"] for line in lines), default=0),
-        "possible_saving": max(plan["cost"] - plan["lower_bound"], 0),
+        "possible_saving": None if bound is None else max(plan["cost"] - bound, 0),
         "limits": [
             {"name": _limit_name(limit, len(lines)), "cost": limit["cost"]}
             for limit in binding[:_MOST_LIMITS]

@@ -1,36 +1,41 @@
-"""The figures behind a chart, and its axes."""
+"""The figures behind a chart, its axes and its labels."""
 
 import math
 from collections.abc import Sequence
 
 from lotsched_xl.tables.layout import Axis, Source
 from lotsched_xl.tables.results import look
-from lotsched_xl.tables.results.page import Field, Page, number_field
+from lotsched_xl.tables.results.page import Page, ResultColumn, number_column
+
+_LONGEST_LABEL = 40
 
 
 class ChartData:
-    """Each `add` puts a small table to the right of all that is on the page, and out of print.
+    """Puts the figures that charts plot on a page, with their headers on `row`.
 
-    A chart plots only its own sheet, so a sheet that is renamed to keep it stays true.
+    A chart plots only its own sheet, so a sheet that the user renames in order to keep it stays
+    true.
     """
 
     def __init__(self, page: Page, row: int) -> None:
         self._page, self._row = page, row
 
-    def add(self, fields: Sequence[Field]) -> list[Source]:
+    def add(self, columns: Sequence[ResultColumn]) -> list[Source]:
+        """Put a table to the right of all that is on the page. Returns each column's cells."""
         sheet = self._page.sheet
-        areas = self._page.table(self._row, len(sheet.column_widths) + 1, fields)
+        areas = self._page.table(self._row, len(sheet.column_widths) + 1, columns)
         return [Source(sheet.title, area) for area in areas]
 
     def add_curve(
         self, name: str, times: Sequence[float], values: Sequence[float]
     ) -> tuple[Source, Source]:
-        x, y = self.add([number_field("Time", times, 4), number_field(name, values, 4)])
+        """Put a curve's points on the page. Returns the cells of its x and of its y."""
+        x, y = self.add([number_column("Time", times, 4), number_column(name, values, 4)])
         return x, y
 
 
 def fitted_axis(title: str, low: float, high: float) -> Axis:
-    """An axis with round ends that hold these, and as many decimals as its steps need."""
+    """An axis with round ends round `low` and `high`, and as many decimals as its steps need."""
     span = max(high - low, abs(high) * 1e-9) or 1.0
     step = 10.0 ** math.floor(math.log10(span / 4))
     decimals = max(0, -round(math.log10(step)))
@@ -41,3 +46,11 @@ def fitted_axis(title: str, low: float, high: float) -> Axis:
         number_format = "#,##0." + "0" * decimals if decimals else "#,##0"
     start = math.floor(low / step) * step
     return Axis(title, number_format, start, max(start + step, math.ceil(high / step) * step))
+
+
+def chart_label(name: str) -> str:
+    """An item's or a line's name, short enough to leave room for the plot."""
+    label = f"Item {name}" if name.isdigit() else " ".join(name.split())
+    # The middle goes, since long names tend to differ at one end or the other.
+    half = _LONGEST_LABEL // 2
+    return label if len(label) <= _LONGEST_LABEL else f"{label[:half]}…{label[1 - half :]}"

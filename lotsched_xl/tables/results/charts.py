@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.lots.decaying import DecayingLots
 from lotsched_xl.paper.costs import costs_at
 from lotsched_xl.paper.optimality import Optimality
 from lotsched_xl.phrases import counted
@@ -23,16 +23,16 @@ _POINTS = 33
 
 
 def charts_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
+    """The sheet, with those of its four charts that have something to show."""
     page = Page(title, "Charts", (86, 86))
     page.end_print_at(_FIRST_ROW + 1)
     data = ChartData(page, _DATA_ROW)
-    lots = Lots.of(inputs.items)
+    lots = DecayingLots.of(inputs.items)
+    rows = solution.sensitivity
     candidates = (
         _cost_chart(inputs.items, lots, solution, data),
-        stock_chart(inputs, lots, solution, data),
-        tornado(solution.sensitivity, data, "cost_change", "the cost at T*")
-        if solution.economic
-        else None,
+        stock_chart(inputs, solution, data),
+        tornado(rows, data, "cost_change", "the cost at T*") if solution.economic else None,
         _optimality_chart(lots, solution, data),
     )
     for place, chart in enumerate(filter(None, candidates)):
@@ -46,7 +46,7 @@ def charts_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
     return page.finished()
 
 
-def _cost_chart(items: Items, lots: Lots, solution: Solution, data: ChartData) -> Chart:
+def _cost_chart(items: Items, lots: DecayingLots, solution: Solution, data: ChartData) -> Chart:
     unit = solution.time_unit
     marks = {}
     if solution.economic:
@@ -60,11 +60,7 @@ def _cost_chart(items: Items, lots: Lots, solution: Solution, data: ChartData) -
     cycles = np.geomspace(min(marked) * 0.4, max(marked) * 2.2, _POINTS).tolist()
     costs = [costs_at(lots, cycle).total for cycle in cycles]
     series = [
-        Series(
-            "Common cycle with no limits",
-            *data.add_curve("Cost", cycles, costs),
-            look.BLUE,
-        )
+        Series("Common cycle with no limits", *data.add_curve("Cost", cycles, costs), look.BLUE)
     ]
     for name, (cycle, cost, colour) in marks.items():
         sources = data.add_curve(name, [cycle], [cost])
@@ -80,7 +76,7 @@ def _cost_chart(items: Items, lots: Lots, solution: Solution, data: ChartData) -
     )
 
 
-def _optimality_chart(lots: Lots, solution: Solution, data: ChartData) -> Chart | None:
+def _optimality_chart(lots: DecayingLots, solution: Solution, data: ChartData) -> Chart | None:
     economic = solution.economic
     if economic is None:
         return None
@@ -91,13 +87,12 @@ def _optimality_chart(lots: Lots, solution: Solution, data: ChartData) -> Chart 
     ends = data.add_curve("Bracket", bracket, [f(cycle) for cycle in bracket])
     root = data.add_curve("Root", [economic.cycle], [0.0])
     zero = data.add_curve("Zero", [0.0, cycles[-1]], [0.0, 0.0])
+    label = f"T*: {counted(economic.cycle, solution.time_unit)}"
     series = [
         Series("f(T)", *data.add_curve("f(T)", cycles, values), look.BLUE),
         Series("f = 0", *zero, look.GREY, "dashes"),
         Series("T_min and T_max", *ends, look.ORANGE, "points"),
-        Series(
-            f"T*: {counted(economic.cycle, solution.time_unit)}", *root, look.VERMILION, "points"
-        ),
+        Series(label, *root, look.VERMILION, "points"),
     ]
     return Chart(
         "scatter",

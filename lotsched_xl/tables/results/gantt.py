@@ -4,13 +4,12 @@ import itertools
 from collections import defaultdict
 from typing import NamedTuple
 
-from lotsched_xl.cyclic.plan import Plan, Run
+from lotsched_xl.cyclic.plan import Plan, PlannedRun
 from lotsched_xl.phrases import counted
 from lotsched_xl.tables.layout import Axis, Chart, Series
 from lotsched_xl.tables.results import look
-from lotsched_xl.tables.results.chart_data import ChartData, fitted_axis
-from lotsched_xl.tables.results.page import Field
-from lotsched_xl.tables.results.stock_chart import chart_label
+from lotsched_xl.tables.results.chart_data import ChartData, chart_label, fitted_axis
+from lotsched_xl.tables.results.page import ResultColumn
 
 _MOST_BARS = 40
 _MOST_RUNS_IN_A_BAR = 32  # three series each, and Excel allows 255
@@ -19,21 +18,25 @@ _COLOURS = {"Wait": None, "Setup": look.ORANGE, "Run": look.BLUE}
 
 class _Bar(NamedTuple):
     label: str
-    runs: list[Run]
+    runs: list[PlannedRun]
 
 
 def gantt(plan: Plan, hours: float, data: ChartData) -> Chart:
-    """`hours` is the working hours in a time unit."""
+    """The chart of one cycle, or of its start if it is long. `hours` is working hours per time
+    unit.
+    """
     bars, whole = _bars(plan)
-    fields = []
+    columns = []
     for turn in range(max(len(bar.runs) for bar in bars)):
         lengths = zip(*(_segments(bar.runs, turn, hours) for bar in bars), strict=True)
         for name, values in zip(_COLOURS, lengths, strict=True):
-            fields.append(Field(f"{name} {turn + 1}", values, "#,##0.00"))
+            columns.append(ResultColumn(f"{name} {turn + 1}", values, "#,##0.00"))
     # Excel counts legend entries from the first series and LibreOffice from the last. One more
     # series makes the two that are shown, the first Setup and the last Run, the same either way.
-    fields.append(Field("End", [0.0] * len(bars), "#,##0.00"))
-    labels, *sources = data.add([Field("Bar of the chart", [bar.label for bar in bars]), *fields])
+    columns.append(ResultColumn("End", [0.0] * len(bars), "#,##0.00"))
+    labels, *sources = data.add(
+        [ResultColumn("Bar of the chart", [bar.label for bar in bars]), *columns]
+    )
     series = [
         Series(name, labels, source, _COLOURS[name], in_legend=place in (1, len(sources) - 2))
         for place, (source, name) in enumerate(zip(sources, itertools.cycle(_COLOURS)))
@@ -54,7 +57,7 @@ def _bars(plan: Plan) -> tuple[list[_Bar], bool]:
         for number, line in enumerate(plan.lines)
         for place, run in enumerate(line.runs[: _MOST_BARS * _MOST_RUNS_IN_A_BAR])
     )
-    runs_of: dict[tuple[int, str], list[Run]] = defaultdict(list)
+    runs_of: dict[tuple[int, str], list[PlannedRun]] = defaultdict(list)
     for _, number, place in timeline:
         run = plan.lines[number].runs[place]
         earlier = runs_of.get((number, run.item), ())
@@ -68,7 +71,7 @@ def _bars(plan: Plan) -> tuple[list[_Bar], bool]:
     return bars, sum(map(len, runs_of.values())) == sum(len(line.runs) for line in plan.lines)
 
 
-def _segments(runs: list[Run], turn: int, hours: float) -> tuple[float, float, float]:
+def _segments(runs: list[PlannedRun], turn: int, hours: float) -> tuple[float, float, float]:
     """The wait, the setup and the run of one turn of an item, in hours."""
     if turn >= len(runs):
         return 0.0, 0.0, 0.0

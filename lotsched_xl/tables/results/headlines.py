@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lotsched_xl.paper.costs import Costs
+from lotsched_xl.lots.repeating import Costs
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.solution import Solution
 from lotsched_xl.tables.results import look
@@ -13,31 +13,36 @@ NONE = "none"
 BY_LINE = "by line"
 
 
-class Figure(NamedTuple):
+class NamedFigure(NamedTuple):
+    """A figure and the name of its cell. An alarming one is shown in the warning colours."""
+
     name: str
     value: float | str
     alarming: bool = False
 
 
 class Headline(NamedTuple):
+    """A row of the headline table: one figure for the plan and, for most, one at T*."""
+
     label: str
     unit: str | None
     number_format: str
-    plan: Figure
-    economic: Figure | None = None
+    plan: NamedFigure
+    economic: NamedFigure | None = None
     bold: bool = False
 
 
 def headlines(settings: Settings, solution: Solution) -> list[Headline]:
-    status = Figure("LS_STATUS", solution.status, alarming=solution.plan is None)
+    """The rows, which are always the same ones. A figure that does not exist reads "none"."""
+    status = NamedFigure("LS_STATUS", solution.status, alarming=solution.plan is None)
     return [
         Headline("Status", None, "General", status, bold=True),
-        *_time_lines(settings, solution),
-        *_cost_lines(settings, solution),
+        *_time_rows(settings, solution),
+        *_cost_rows(settings, solution),
     ]
 
 
-def _time_lines(settings: Settings, solution: Solution) -> list[Headline]:
+def _time_rows(settings: Settings, solution: Solution) -> list[Headline]:
     plan, economic = solution.plan, solution.economic
     cycles = {line.cycle for line in plan.lines} if plan else set()
     plan_cycle = BY_LINE if len(cycles) > 1 else next(iter(cycles), NONE)
@@ -52,56 +57,53 @@ def _time_lines(settings: Settings, solution: Solution) -> list[Headline]:
             "Cycle",
             f"{settings.time_unit}s",
             look.fitting_format([plan_cycle, t_star], 4),
-            Figure("LS_PLAN_CYCLE", plan_cycle),
-            Figure("LS_TSTAR", t_star),
+            NamedFigure("LS_PLAN_CYCLE", plan_cycle),
+            NamedFigure("LS_TSTAR", t_star),
             bold=True,
         ),
         Headline(
             "Cycle in days",
             "calendar days",
             look.fitting_format([plan_days, t_star_days]),
-            Figure("LS_PLAN_DAYS", plan_days),
-            Figure("LS_TSTAR_DAYS", t_star_days),
+            NamedFigure("LS_PLAN_DAYS", plan_days),
+            NamedFigure("LS_TSTAR_DAYS", t_star_days),
         ),
         Headline(
             "Line time needed",
             "of the busiest line" if plan and len(plan.lines) > 1 else "of one line",
             "#,##0.0%",
-            Figure("LS_PLAN_LOAD", max(line.load for line in plan.lines) if plan else NONE),
-            Figure("LS_LOAD", economic.load if economic else NONE, alarming=overloaded),
+            NamedFigure("LS_PLAN_LOAD", max(line.load for line in plan.lines) if plan else NONE),
+            NamedFigure("LS_LOAD", economic.load if economic else NONE, alarming=overloaded),
         ),
     ]
 
 
-def _cost_lines(settings: Settings, solution: Solution) -> list[Headline]:
+def _cost_rows(settings: Settings, solution: Solution) -> list[Headline]:
     plan, economic = solution.plan, solution.economic
     per_time = f"per {settings.time_unit}"
-    plan_cost = Figure("LS_PLAN_COST", plan.cost if plan else NONE)
-    economic_cost = Figure("LS_TC", economic.cost if economic else NONE)
+    plan_cost = NamedFigure("LS_PLAN_COST", plan.cost if plan else NONE)
+    economic_cost = NamedFigure("LS_TC", economic.cost if economic else NONE)
     money = look.fitting_format([plan_cost.value, economic_cost.value], 4)
     parts = [
         Headline(
             f"    {part.capitalize()}",
             per_time,
             money,
-            Figure(f"LS_PLAN_{part.upper()}_COST", getattr(plan.costs, part) if plan else NONE),
-            Figure(f"LS_{part.upper()}_COST", getattr(economic.costs, part) if economic else NONE),
+            NamedFigure(
+                f"LS_PLAN_{part.upper()}_COST", getattr(plan.costs, part) if plan else NONE
+            ),
+            NamedFigure(
+                f"LS_{part.upper()}_COST", getattr(economic.costs, part) if economic else NONE
+            ),
         )
         for part in Costs._fields
     ]
+    bound, gap = (plan.lower_bound, plan.gap) if plan else (None, None)
+    bound_cell = NamedFigure("LS_LOWER_BOUND", NONE if bound is None else bound)
+    gap_cell = NamedFigure("LS_GAP", NONE if gap is None else gap)
     return [
         Headline("Cost", per_time, money, plan_cost, economic_cost, bold=True),
         *parts,
-        Headline(
-            "Lower bound on any plan",
-            per_time,
-            money,
-            Figure("LS_LOWER_BOUND", plan.lower_bound if plan else NONE),
-        ),
-        Headline(
-            "Gap to that bound",
-            "of its avoidable part",
-            look.PERCENT,
-            Figure("LS_GAP", plan.gap if plan else NONE),
-        ),
+        Headline("Lower bound on any plan", per_time, money, bound_cell),
+        Headline("Gap to that bound", "of its avoidable part", look.PERCENT, gap_cell),
     ]

@@ -11,15 +11,8 @@ GREY = "666666"
 PALE = "E8EEF5"
 RULE = "D9DEE5"
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
-    "0072B2",
-    "E69F00",
-    "009E73",
-    "D55E00",
-    "CC79A7",
-    "56B4E9",
-)
-PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY)
+PALETTE = ("0072B2", "E69F00", "009E73", "D55E00", "CC79A7", "56B4E9")
+BLUE, ORANGE, GREEN, VERMILION = PALETTE[:4]
 
 TITLE = Style(bold=True, size=16, colour=NAVY)
 SMALL_PRINT = Style(italic=True, size=9, colour=GREY)
@@ -41,11 +34,15 @@ SCIENTIFIC = "0.000E+00"
 
 
 def number_style(number_format: str, *, bold: bool = False) -> Style:
+    """The style of a table's cell that holds a number in this Excel format."""
     return replace(NUMBER, number_format=number_format, bold=bold)
 
 
 def magnitudes(values: Sequence[Plain]) -> tuple[float, float]:
-    """A small but usual size among these numbers, and the largest; (1, 1) if all are 0."""
+    """The size of a small one of these numbers (the 10th percentile), and of the largest.
+
+    Zeros and text are passed over. With nothing else, both are 1.
+    """
     try:
         largest = max(map(abs, values), default=0)  # type: ignore[arg-type]
     except TypeError:

@@ -17,7 +17,7 @@ _WIDEST_COLUMN = 90
 _ROWS_ON_A_SCREEN = 30
 
 
-class Field(NamedTuple):
+class ResultColumn(NamedTuple):
     """A column of a table. One of text has no number format."""
 
     header: str
@@ -25,8 +25,9 @@ class Field(NamedTuple):
     number_format: str | None = None
 
 
-def number_field(header: str, values: Sequence[Plain], digits: int = 3) -> Field:
-    return Field(header, values, look.fitting_format(values, digits))
+def number_column(header: str, values: Sequence[Plain], digits: int = 3) -> ResultColumn:
+    """A column whose format shows its smaller numbers to `digits` significant figures."""
+    return ResultColumn(header, values, look.fitting_format(values, digits))
 
 
 class Page:
@@ -41,49 +42,54 @@ class Page:
         ]
 
     def put(self, row: int, column: int, value: Plain, style: Style, span: int = 1) -> None:
+        """Put a value in a cell, merged across `span` columns. Rows and columns count from 0."""
         self.sheet.cells.append(Cell(row, column, value, style, span))
         if isinstance(value, int | float):
             self._widen(column, look.shown_length([value], style.number_format))
 
     def name(self, name: str, row: int, column: int) -> None:
+        """Give a cell a name that formulas can use."""
         self.sheet.names[name] = Area(row, column, row, column)
 
     def paragraph(self, row: int, text: str, style: Style) -> None:
         """Text across the whole page."""
         self.put(row, 0, text, style, len(self._widths))
 
-    def table(self, row: int, column: int, fields: Sequence[Field]) -> list[Area]:
-        """Headers on `row`, and values beneath. Returns the area of each field's values."""
-        columns = []
-        for place, (header, values, number_format) in enumerate(fields, column):
+    def table(self, row: int, column: int, columns: Sequence[ResultColumn]) -> list[Area]:
+        """Headers on `row`, and values beneath. Returns the area of each column's values."""
+        styled = []
+        for place, (header, values, number_format) in enumerate(columns, column):
             self.put(row, place, header, look.NUMBER_HEADER if number_format else look.HEADER)
             self._widen(place, max(map(len, header.split()), default=0))
             if number_format:
                 self._widen(place, look.shown_length(values, number_format))
-                columns.append(Column(values, look.number_style(number_format)))
+                styled.append(Column(values, look.number_style(number_format)))
             else:
                 self._widen(place, _longest_text(values))
-                columns.append(Column(values, look.TEXT))
-        height = len(fields[0].values)
+                styled.append(Column(values, look.TEXT))
+        height = len(columns[0].values)
         if height:
-            self.sheet.blocks.append(Block(row + 1, column, columns))
-        places = range(column, column + len(fields))
+            self.sheet.blocks.append(Block(row + 1, column, styled))
+        places = range(column, column + len(columns))
         return [Area(row + 1, place, row + max(height, 1), place) for place in places]
 
-    def long_table(self, row: int, fields: Sequence[Field]) -> list[Area]:
-        """A table too far down to freeze. If it is long, its headers stay in sight in row 1."""
+    def long_table(self, row: int, columns: Sequence[ResultColumn]) -> list[Area]:
+        """A table too far down to freeze. If it is long, its headers are repeated in the first
+        row.
+        """
         self.sheet.repeated_row = row
-        if len(fields[0].values) > _ROWS_ON_A_SCREEN:
-            for column, field in enumerate(fields[1:], 1):
-                style = look.GUIDE if field.number_format else replace(look.GUIDE, align="left")
-                self.put(0, column, field.header, style)
-        return self.table(row, 0, fields)
+        if len(columns[0].values) > _ROWS_ON_A_SCREEN:
+            for place, each in enumerate(columns[1:], 1):
+                style = look.GUIDE if each.number_format else replace(look.GUIDE, align="left")
+                self.put(0, place, each.header, style)
+        return self.table(row, 0, columns)
 
     def end_print_at(self, last_row: int) -> None:
         """Print down to this row, and none of the columns that are added later."""
         self.sheet.print_area = Area(0, 0, last_row, len(self._widths) - 1)
 
     def lines_needed(self, text: str, style: Style, column: int, span: int) -> int:
+        """How many lines the text wraps to, in a cell that spans these columns."""
         # A width counts digits at 11 points, and prose is a little narrower than digits.
         room = sum(self._widths[column : column + span]) * 11 / style.size
         room *= 1.0 if style.bold else 1.05

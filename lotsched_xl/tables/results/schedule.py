@@ -23,6 +23,7 @@ _MOST_LINES_IN_WORDS = 20
 
 
 def schedule_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
+    """The sheet. With no plan, it says why there is none."""
     page = Page(title, "Schedule", _WIDTHS)
     plan = solution.plan
     if plan is None:

@@ -11,12 +11,13 @@ from lotsched_xl.tables.layout import Axis, Chart, Series, Sheet
 from lotsched_xl.tables.results import look
 from lotsched_xl.tables.results.chart_data import ChartData
 from lotsched_xl.tables.results.columns import sensitivity_columns
-from lotsched_xl.tables.results.page import Field, Page
+from lotsched_xl.tables.results.page import Page, ResultColumn
 
 _TABLE_ROW = 3
 
 
 def sensitivity_sheet(title: str, solution: Solution) -> Sheet:
+    """The sheet. With no T*, it says why there is none."""
     page = Page(title, "Sensitivity", (20, 11, 11, 11, 11, 11, 2, 86))
     if solution.economic is None:
         page.paragraph(2, solution.economic_answer, look.ANSWER)
@@ -39,7 +40,11 @@ def sensitivity_sheet(title: str, solution: Solution) -> Sheet:
 
 
 def tornado(rows: Sequence[Sensitivity], data: ChartData, effect: str, subject: str) -> Chart:
-    """How far each parameter moves the figure `effect`, the strongest first."""
+    """A bar per parameter, for how far it moves `effect`, a field of the rows. The longest is
+    first.
+
+    `subject` names that figure in the chart's titles.
+    """
     bars = []
     for up, down in zip(rows[::2], rows[1::2], strict=True):
         moves = (getattr(down, effect), getattr(up, effect))
@@ -49,13 +54,8 @@ def tornado(rows: Sequence[Sensitivity], data: ChartData, effect: str, subject: 
     labels, lower, higher = zip(*bars, strict=True)
     size = percent(rows[0].change)
     names = (f"{size} lower", f"{size} higher")
-    categories, *sources = data.add(
-        [
-            Field("Bar of the chart", labels),
-            Field(names[0], lower, look.SIGNED_PERCENT),
-            Field(names[1], higher, look.SIGNED_PERCENT),
-        ],
-    )
+    moved = map(ResultColumn, names, (lower, higher), [look.SIGNED_PERCENT] * 2)
+    categories, *sources = data.add([ResultColumn("Bar of the chart", labels), *moved])
     widest = max(abs(move or 0) for move in lower + higher)
     series = [
         Series(name, categories, source, colour)

@@ -8,9 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsched_xl.cyclic.plan import LIMIT_NAMES, Plan
+from lotsched_xl.cyclic.plan import Plan
 from lotsched_xl.paper.costs import LotTable
 from lotsched_xl.phrases import listed
+from lotsched_xl.problem.limits import LIMITS
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import UNUSED, Inputs
@@ -19,7 +20,7 @@ from lotsched_xl.tables.limit_figures import ShownLimit, shown_limits
 from lotsched_xl.tables.results import look
 from lotsched_xl.tables.results.columns import economic_columns, plan_columns
 from lotsched_xl.tables.results.headlines import headlines
-from lotsched_xl.tables.results.page import SPACER, Field, Page
+from lotsched_xl.tables.results.page import SPACER, Page, ResultColumn
 
 _ANSWER_ROW, _WARNING_ROW, _FIGURES_ROW, _NOTES_ROW, _ITEMS_ROW = 2, 3, 5, 18, 24
 _NOTE_ROWS = 3
@@ -30,6 +31,7 @@ _WIDTHS = (26, 12, 12, 11, 11, 11, 13, 13, 12, 12, 12, 12, 13, 13)
 
 
 def results_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
+    """The sheet, under this title."""
     page = Page(title, "Results", _WIDTHS)
     page.sheet.row_heights |= dict.fromkeys(
         (_WARNING_ROW, _FIGURES_ROW - 1, _NOTES_ROW - 1, _ITEMS_ROW - 2), SPACER
@@ -98,15 +100,14 @@ def _add_headlines(page: Page, settings: Settings, solution: Solution) -> None:
     page.put(_FIGURES_ROW, 1, "Plan", look.NUMBER_HEADER)
     page.put(_FIGURES_ROW, 2, "At T*", look.NUMBER_HEADER)
     page.put(_FIGURES_ROW, 3, None, look.HEADER, 2)
+    alarm = look.WARNING
     for row, line in enumerate(headlines(settings, solution), _FIGURES_ROW + 1):
         page.put(row, 0, line.label, replace(look.TEXT, bold=line.bold))
         page.put(row, 3, line.unit and f" {line.unit}", look.UNIT, 2)
         for column, figure in enumerate((line.plan, line.economic), 1):
             style = look.number_style(line.number_format, bold=line.bold)
             if figure and figure.alarming:
-                style = replace(
-                    style, bold=True, colour=look.WARNING.colour, fill=look.WARNING.fill
-                )
+                style = replace(style, bold=True, colour=alarm.colour, fill=alarm.fill)
             page.put(row, column, figure and figure.value, style)
             if figure:
                 page.name(figure.name, row, column)
@@ -116,25 +117,12 @@ def _add_limits(page: Page, inputs: Inputs, plan: Plan | None) -> None:
     """The tightest limit of each kind. The Bounds sheet lists them all."""
     spans = (1, 2, 1, 1, 2, 1)
     starts = [_RIGHT + sum(spans[:place]) for place in range(len(spans))]
-    headers = (
-        "Limit",
-        "Tightest for",
-        "State",
-        "Slack",
-        "",
-        f"Cost per {inputs.settings.time_unit}",
-    )
+    headers = "Limit", "Tightest for", "State", "Slack", "", f"Cost per {inputs.settings.time_unit}"
     for column, span, header in zip(starts, spans, headers, strict=True):
-        numeric = header.startswith(("Slack", "Cost"))
-        page.put(
-            _FIGURES_ROW,
-            column,
-            header or None,
-            look.NUMBER_HEADER if numeric else look.HEADER,
-            span,
-        )
+        style = look.NUMBER_HEADER if header.startswith(("Slack", "Cost")) else look.HEADER
+        page.put(_FIGURES_ROW, column, header or None, style, span)
     limits = shown_limits(plan, inputs) if plan else []
-    for row, name in enumerate(LIMIT_NAMES, _FIGURES_ROW + 1):
+    for row, name in enumerate((each.name for each in LIMITS), _FIGURES_ROW + 1):
         limit = _tightest([limit for limit in limits if limit.name == name])
         if limit is None:
             page.put(row, _RIGHT, name, look.UNIT)
@@ -168,11 +156,11 @@ def _add_items(page: Page, inputs: Inputs, solution: Solution) -> None:
     no_lots = LotTable((), *[np.zeros(0)] * 5)
     at_economic = economic_columns(economic.items if economic else no_lots, inputs)
     blank = [None] * len(inputs.items)
-    fields = [
-        Field("Item", inputs.items.names),
-        *(field._replace(values=field.values or blank) for field in planned + at_economic),
+    columns = [
+        ResultColumn("Item", inputs.items.names),
+        *(each._replace(values=each.values or blank) for each in planned + at_economic),
     ]
-    areas = page.long_table(_ITEMS_ROW, fields)
+    areas = page.long_table(_ITEMS_ROW, columns)
     page.sheet.names |= {
         "LS_ITEMS": areas[0],
         "LS_PLAN_LOTS": areas[_PLAN_LOT_COLUMN],

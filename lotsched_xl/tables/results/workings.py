@@ -9,13 +9,14 @@ from lotsched_xl.tables.limit_figures import shown_limits
 from lotsched_xl.tables.results import look
 from lotsched_xl.tables.results.columns import bisection_columns, newton_columns
 from lotsched_xl.tables.results.headlines import NONE
-from lotsched_xl.tables.results.page import SPACER, Field, Page, number_field
+from lotsched_xl.tables.results.page import SPACER, Page, ResultColumn, number_column
 
 _BOUNDS_ROW, _LIMITS_ROW = 3, 12
 _LOG_ROW, _NEWTON_COLUMN = 4, 8
 
 
 def bounds_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
+    """The paper's bracket round T*, the lower bound on the plan, and every limit's slack."""
     page = Page(title, "Bounds", (24, 18, 12, 13, 13, 13, 22, 13))
     page.sheet.row_heights |= dict.fromkeys((_BOUNDS_ROW - 1, _LIMITS_ROW - 2), SPACER)
     page.put(_BOUNDS_ROW, 0, "Bound", look.HEADER)
@@ -39,52 +40,40 @@ def bounds_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
 
 
 def _bounds(solution: Solution) -> list[tuple[str, float | None, str, str]]:
-    economic, plan = solution.economic, solution.plan
-    first = solution.iterations.bisection[0] if economic else None
+    """Each row's label, value, unit and meaning."""
     times, per_time = f"{solution.time_unit}s", f"per {solution.time_unit}"
+    t_min = t_star = t_max = f_low = f_high = None
+    if economic := solution.economic:
+        t_min, t_star, t_max = economic.t_min, economic.cycle, economic.t_max
+        _, f_low, _, _, _, f_high = solution.iterations.bisection[0]
+    bound = solution.plan.lower_bound if solution.plan else None
     return [
-        (
-            "T_min",
-            economic.t_min if economic else None,
-            times,
-            "The paper's lower bound on T* (3.10).",
-        ),
-        (
-            "T*",
-            economic.cycle if economic else None,
-            times,
-            "The only root of f, where cost is least.",
-        ),
-        ("T_max", economic.t_max if economic else None, times, "The first whole number above T*."),
-        ("f(T_min)", first.f_low if first else None, "money", "Below 0: longer is cheaper."),
-        ("f(T_max)", first.f_high if first else None, "money", "Above 0: shorter is cheaper."),
-        (
-            "Lower bound",
-            plan.lower_bound if plan else None,
-            per_time,
-            "No repeating schedule costs less.",
-        ),
+        ("T_min", t_min, times, "The paper's lower bound on T* (3.10)."),
+        ("T*", t_star, times, "The only root of f, where cost is least."),
+        ("T_max", t_max, times, "The first whole number above T*."),
+        ("f(T_min)", f_low, "money", "Below 0: longer is cheaper."),
+        ("f(T_max)", f_high, "money", "Above 0: shorter is cheaper."),
+        ("Lower bound", bound, per_time, "No repeating schedule costs less."),
     ]
 
 
-def _limit_columns(plan: Plan, inputs: Inputs) -> list[Field]:
+def _limit_columns(plan: Plan, inputs: Inputs) -> list[ResultColumn]:
     limits = shown_limits(plan, inputs)
+    costs = [limit.cost if limit.binds else None for limit in limits]
     return [
-        Field("Limit", [limit.name for limit in limits]),
-        Field("For", [limit.subject for limit in limits]),
-        Field("State", [limit.state for limit in limits]),
-        Field("The plan", [limit.used for limit in limits], "#,##0.00"),
-        Field("The limit", [limit.allowed for limit in limits], "#,##0.00"),
-        Field("Slack", [limit.slack for limit in limits], "#,##0.00"),
-        Field(" Unit", [f" {limit.unit}" for limit in limits]),
-        number_field(
-            f"Cost per {inputs.settings.time_unit}",
-            [limit.cost if limit.binds else None for limit in limits],
-        ),
+        ResultColumn("Limit", [limit.name for limit in limits]),
+        ResultColumn("For", [limit.subject for limit in limits]),
+        ResultColumn("State", [limit.state for limit in limits]),
+        ResultColumn("The plan", [limit.used for limit in limits], "#,##0.00"),
+        ResultColumn("The limit", [limit.allowed for limit in limits], "#,##0.00"),
+        ResultColumn("Slack", [limit.slack for limit in limits], "#,##0.00"),
+        ResultColumn(" Unit", [f" {limit.unit}" for limit in limits]),
+        number_column(f"Cost per {inputs.settings.time_unit}", costs),
     ]
 
 
 def iterations_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
+    """The logs of the paper's two root finders, side by side."""
     page = Page(title, "Iterations", (6, 18, 14, 18, 14, 18, 14, 2, 6, 18, 14))
     bisection, newton = solution.iterations
     if not bisection:
@@ -98,11 +87,11 @@ def iterations_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
         "Results is worked to full precision, whatever the tolerance.",
         look.PROSE,
     )
-    for column, heading, fields in (
+    for column, heading, columns in (
         (0, "Bisection (the paper's Table 4)", bisection_columns(bisection)),
         (_NEWTON_COLUMN, "Newton-Raphson", newton_columns(newton)),
     ):
-        page.put(_LOG_ROW - 1, column, heading, look.GROUP, len(fields))
-        page.table(_LOG_ROW, column, fields)
+        page.put(_LOG_ROW - 1, column, heading, look.GROUP, len(columns))
+        page.table(_LOG_ROW, column, columns)
     page.sheet.frozen_rows, page.sheet.repeated_row = _LOG_ROW + 1, _LOG_ROW
     return page.finished()

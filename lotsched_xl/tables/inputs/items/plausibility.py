@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from lotsched_xl.lots.decaying import Lots
+from lotsched_xl.lots.decaying import DecayingLots
 from lotsched_xl.phrases import percent, readable
 from lotsched_xl.problem.declarations import InputField, Kind
 from lotsched_xl.problem.items import Items
@@ -91,9 +91,9 @@ def _spoiled_share(items: Items) -> NDArray[np.float64]:
 
     That is close enough to T* for a warning, and needs no search.
     """
-    lots, shares = Lots.of(items), np.zeros(len(items))
+    lots, shares = DecayingLots.of(items), np.zeros(len(items))
     with np.errstate(all="ignore"):
-        weight = (lots.carrying_cost * lots.demand * lots.spare).sum()
+        weight = (lots.carrying_cost * lots.demand * lots.complement).sum()
         cycle = float(np.sqrt(2 * items.setup_cost[lots.rows].sum() / weight))
         if 0 < cycle < np.inf:
             shares[lots.rows] = 1 - lots.demand * cycle / (lots.good_rate * lots.run_time(cycle))

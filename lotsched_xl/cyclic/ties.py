@@ -10,13 +10,14 @@ TIE = 1e-10
 _GRAIN = 720_720_000
 
 
-def first_least(values: Floats) -> int:
+def first_minimum(values: Floats) -> int:
+    """The position of the first value that ties with the least."""
     least = values.min()
     return int(np.argmax(values <= least + TIE * abs(least)))
 
 
 def whole_numbers(values: Floats) -> Indices:
-    """The values in proportion, rounded to about a billionth of the largest."""
+    """Integers in proportion to the values, to about a billionth of the largest."""
     largest = np.abs(values).max()
     return np.asarray(np.rint(values / (largest or 1.0) * _GRAIN), dtype=np.intp)
 

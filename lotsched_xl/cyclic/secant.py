@@ -1,4 +1,8 @@
-"""Many roots at once, each of a rising function of a positive number."""
+"""The secant method on logarithms, with bisection as a safeguard, for many roots at once.
+
+Each root is where a rising function of a positive number reaches 1. The functions in lot sizing are
+close to powers, whose logarithms are straight lines, so a few steps are usually enough.
+"""
 
 from collections.abc import Callable
 
@@ -6,9 +10,12 @@ import numpy as np
 
 from lotsched_xl.problem.items import Floats
 
-_LONGEST_LOG_STEP = 8.0
-# Steps or brackets halve at least every other pass, so this is never reached.
-_MOST_PASSES = 200
+
+class SecantParams:
+    """The safeguards of the method."""
+
+    longest_log_step = 8.0
+    most_passes = 200  # never reached, since a step or a bracket halves at least every other pass
 
 
 def rising_root(
@@ -22,19 +29,22 @@ def rising_root(
 ) -> Floats:
     """Where each entry of `ratio` reaches 1, or the end of [low, high] nearest to that.
 
-    Secant steps on logarithms, inside a bracket. `power` is the slope to assume at first.
+    The first step assumes that the ratio grows as its argument to this `power`. `tolerance` is
+    relative.
     """
     point = np.clip(guess, low, high)
     below, above = np.zeros_like(point), np.full_like(point, np.inf)
     slope = np.full_like(point, power)
     step, step_before, excess = above, above, np.zeros_like(point)
     done = np.zeros(point.shape, dtype=bool)
-    for passes in range(_MOST_PASSES):
+    for passes in range(SecantParams.most_passes):
         previous, excess = excess, np.log(np.clip(ratio(point), 1e-20, 1e20))
         if passes:
             slope = np.maximum((excess - previous) / np.where(done, 1.0, step), 1e-30)
         below, above = np.where(excess < 0, point, below), np.where(excess > 0, point, above)
-        wanted = np.clip(-excess / slope, -_LONGEST_LOG_STEP, _LONGEST_LOG_STEP)
+        wanted = np.clip(
+            -excess / slope, -SecantParams.longest_log_step, SecantParams.longest_log_step
+        )
         trial = np.clip(point * np.exp(wanted), low, high)
         bracketed = (below > 0) & (above < np.inf)
         astray = (trial < below) | (trial > above) | (np.abs(wanted) > np.abs(step_before) / 2)

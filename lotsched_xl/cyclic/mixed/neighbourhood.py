@@ -1,0 +1,253 @@
+"""The neighbourhood of a timed sequence, for local search: moves that are likely to pay.
+
+Timing a sequence is dear, so moves are not tried blindly. Each kind estimates its cost from the
+current timing: a quadratic model of the stock cost as runs shift, the changeovers added and saved,
+and the dual value of line time. A little noise keeps the same move from being drawn every time.
+
+- A shift takes one run past some of its neighbours, and a swap exchanges two runs.
+- A respacing puts back all runs of one item evenly, perhaps with one more or one less.
+- With changeovers, a block of consecutive runs is shifted, copied or dropped.
+- Where a limit binds a lot, a run in or beside that lot is moved, dropped or added.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lotsched_xl.cyclic.elsp import Elsp
+from lotsched_xl.cyclic.mixed.interior_point import Timing
+from lotsched_xl.cyclic.mixed.nonlinear_programme import Candidate
+from lotsched_xl.cyclic.timetable import next_runs
+from lotsched_xl.problem.items import Floats, Indices
+
+
+class MoveParams:
+    """How moves are drawn."""
+
+    noise = 0.02  # added to each estimate, at most, as a share of the mean cost of a run
+    farthest_shift = 24  # runs passed
+    # The range of the share of a shift's second-order cost that is left once it is timed again.
+    curvature_left = 0.2, 0.9
+    phases = 6  # offsets tried for an item's evenly spaced runs
+    longest_block = 6
+    block_stiffness = 50  # holds a block near its intended time, in mean run costs per cycle²
+    relief_weight = 8  # how often a move at a binding limit is drawn, against 6 to 10 for the rest
+    relief_focus = 0.3  # the power of its dual value by which a lot's draw is weighted
+    drop_below, add_below = 0.15, 0.3  # a uniform draw under these drops a run, or else adds one
+    relief_stop = 0.4  # otherwise the run shifts, with this chance of stopping after each neighbour
+
+
+class SequenceMove(NamedTuple):
+    """The runs at the positions `removed` go, and runs of `items` are put in at `places`.
+
+    Run k is at place k, so k + 1/2 is just after it.
+    """
+
+    removed: list[int]
+    items: list[int]
+    places: list[float]
+
+
+class Neighbourhood:
+    """The moves from one timing. Slot k is the gap just after run k."""
+
+    def __init__(self, elsp: Elsp, timing: Timing, rng: np.random.Generator) -> None:
+        self.elsp, self.timing, self.rng = elsp, timing, rng
+        self.sequence, cycle = timing.sequence, timing.cycle
+        self.size, self.counts = len(self.sequence), np.bincount(self.sequence)
+        self.following = next_runs(self.sequence)
+        lots, previous = elsp.lots.take(self.sequence), np.argsort(self.following)
+        setup_times, run_times = (
+            elsp.changeovers.along(self.sequence)[0],
+            lots.run_time(timing.covers),
+        )
+        self.taken, self.ends = setup_times + run_times, timing.starts + run_times
+        next_setups = np.append(timing.starts[1:], cycle) - np.roll(setup_times, -1)
+        self.idle = np.maximum(next_setups - self.ends, 0.0)
+        self.cost_per_run = (timing.cost or 1 / cycle) / self.size
+        # The first and second derivatives of the cost, as one run alone is delayed.
+        slope = lots.stock_cost_slope(timing.covers) / cycle
+        curvature = lots.stock_cost_curvature(timing.covers) / cycle
+        self.slope = slope[previous] - slope
+        self.curvature = np.where(
+            self.counts[self.sequence] > 1, curvature[previous] + curvature, 0.0
+        )
+        self._shifts = self._likely_shifts()
+
+    def sample(self, count: int) -> list[SequenceMove]:
+        """Up to `count` moves, of kinds drawn at random."""
+        kinds = [
+            self._respace,
+            self._respace,
+            self._recount,
+            self._recount,
+            self._swap,
+            self._shift,
+        ]
+        if self.elsp.sequence_matters:
+            kinds += [self._shift, self._shift_block, self._shift_block, self._copy_or_drop_block]
+        if self.timing.cover_duals.any():
+            kinds += [self._relieve] * MoveParams.relief_weight
+        moves = (kinds[kind]() for kind in self.rng.integers(len(kinds), size=count))
+        return [move for move in moves if move]
+
+    def applied(self, moves: Iterable[SequenceMove]) -> Candidate:
+        """The sequence after these moves, skipping any that removes a run twice or an item's
+        last.
+        """
+        kept, counts = np.ones(self.size, dtype=bool), self.counts
+        items: list[int] = []
+        places: list[float] = []
+        for move in moves:
+            left = counts - np.bincount(self.sequence[move.removed], minlength=len(counts))
+            np.add.at(left, move.items, 1)
+            if kept[move.removed].all() and left.all():
+                kept[move.removed], counts = False, left
+                items += move.items
+                places += move.places
+        by_place = np.argsort(np.append(np.flatnonzero(kept), places), kind="stable")
+        return Candidate(
+            np.append(self.sequence[kept], items).astype(np.intp)[by_place], self.timing.cycle
+        )
+
+    def _changeover(self, before: Indices | int, after: Indices | int) -> Floats:
+        """The cost per time unit of these changes, with their time at its dual value."""
+        times, costs = self.elsp.changeovers.between(before, after)
+        return np.asarray(costs / self.timing.cycle + self.timing.time_duals.min() * times)
+
+    def _detour(self, slots: Indices, first: Indices | int, last: Indices | int) -> Floats | float:
+        """What changeovers add if runs from item `first` to `last` are put after these runs."""
+        if not self.elsp.sequence_matters:
+            return 0.0
+        before, after = self.sequence[slots], self.sequence[(slots + 1) % self.size]
+        added = self._changeover(before, first) + self._changeover(last, after)
+        return added - self._changeover(before, after)
+
+    def _noisy(self, costs: Floats) -> Floats:
+        return costs / self.cost_per_run + MoveParams.noise * self.rng.random(costs.shape)
+
+    def _shift(self) -> SequenceMove | None:
+        return next(self._shifts, None)
+
+    def _likely_shifts(self) -> Iterator[SequenceMove]:
+        """Every shift, from the one with the least estimated cost."""
+        sequence = self.sequence
+        costs, slots = np.concatenate([self._shift_costs(1), self._shift_costs(-1)], axis=2)
+        before, after = np.roll(sequence, 1), np.roll(sequence, -1)
+        if self.elsp.sequence_matters:
+            saved = self._changeover(before, sequence) + self._changeover(sequence, after)
+            costs -= (saved - self._changeover(before, after))[:, None]
+        for flat in np.argsort(self._noisy(costs), axis=None)[: np.isfinite(costs).sum()].tolist():
+            run = flat // costs.shape[1]
+            yield SequenceMove([run], [int(sequence[run])], [slots.flat[flat] + 0.5])
+
+    def _shift_costs(self, direction: int) -> tuple[Floats, Indices]:
+        """[run, runs passed]: the estimated cost of a shift later (1) or earlier (−1), and its
+        slot.
+        """
+        steps = np.arange(1, min(MoveParams.farthest_shift, self.size // 2) + 1)
+        passed = (np.arange(self.size)[:, None] + direction * steps) % self.size
+        slots, idle = (passed, self.idle[passed - 1])
+        if direction < 0:
+            slots, idle = (passed - 1) % self.size, self.idle[passed]
+        # The run moves by `distance`, and each run that it passes by `push` the other way.
+        distance = np.cumsum(self.taken[passed] + idle, axis=1)
+        push = np.maximum(self.taken[:, None] - np.cumsum(idle, axis=1) - self.idle[slots], 0.0)
+        first = self.slope[:, None] * distance - push * np.cumsum(self.slope[passed], axis=1)
+        second = self.curvature[:, None] * distance**2 + push**2 * np.cumsum(
+            self.curvature[passed], axis=1
+        )
+        costs = direction * first + second / 2 * self.rng.uniform(
+            *MoveParams.curvature_left, slots.shape
+        )
+        items = self.sequence[:, None]
+        passes_itself = np.cumsum(self.sequence[passed] == items, axis=1) > 0
+        return np.where(passes_itself, np.inf, costs + self._detour(slots, items, items)), slots
+
+    def _slot_costs(self, runs: Indices, times: Floats, taken: float, curvature: float) -> Floats:
+        """[..., slot]: the estimated cost of putting these runs there, when they belong at `times`.
+
+        They take the time `taken`, and `curvature` is that of their cost as they stray.
+        """
+        cycle = self.timing.cycle
+        away = (self.ends - times[..., None] + cycle / 2) % cycle - cycle / 2
+        costs = (curvature / 2 + self.cost_per_run / cycle**2) * away**2
+        costs += self.timing.time_duals * np.maximum(taken - self.idle, 0.0) / 2
+        first, last = self.sequence[runs[[0, -1]]]
+        return self._noisy(costs + self._detour(np.arange(self.size), first, last))
+
+    def _respace(self, change: int = 0) -> SequenceMove | None:
+        """All runs of a random item, `change` more in number, put back evenly in the cheapest
+        slots.
+        """
+        item = int(self.rng.integers(len(self.counts)))
+        runs = np.flatnonzero(self.sequence == item)
+        if (count := len(runs) + change) < 1:
+            return None
+        phases = (np.arange(MoveParams.phases)[:, None] + self.rng.random()) / MoveParams.phases
+        times = (np.arange(count) + phases) / count * self.timing.cycle
+        least = (count > 1) * self.cost_per_run * (count / self.timing.cycle) ** 2
+        curvature = max(self.curvature[runs].mean(), least)
+        costs = self._slot_costs(runs, times, self.taken[runs].sum() / count, curvature)
+        phase = costs.min(axis=2).sum(axis=1).argmin() if self.rng.random() < 0.5 else 0
+        return SequenceMove(
+            runs.tolist(), [item] * count, (costs[phase].argmin(axis=1) + 0.5).tolist()
+        )
+
+    def _recount(self) -> SequenceMove | None:
+        return self._respace(1 if self.rng.random() < 0.5 else -1)
+
+    def _swap(self) -> SequenceMove | None:
+        """Two runs trade places."""
+        first = int(self.rng.integers(self.size))
+        reach = self.size / self.counts[self.sequence[first]] / 2
+        second = (first + 1 + int(self.rng.random() ** 2 * reach)) % self.size
+        items = self.sequence[[second, first]].tolist()
+        return (
+            SequenceMove([first, second], items, [first, second]) if items[0] != items[1] else None
+        )
+
+    def _relieve(self) -> SequenceMove | None:
+        """Move, drop or add a run in or next to a lot on which a limit binds."""
+        weights = self.timing.cover_duals**MoveParams.relief_focus
+        lot = int((weights * self.rng.random(self.size)).argmax())
+        span = (self.following[lot] - lot - 1) % self.size + 1
+        run, other = (lot + self.rng.integers(-1, span + 1, 2)) % self.size
+        item, kind = int(self.sequence[run]), self.rng.random()
+        if kind < MoveParams.drop_below:
+            return SequenceMove([run], [], [])
+        if kind < MoveParams.add_below:
+            return SequenceMove([], [item], [other + 0.5])
+        distance = self.rng.geometric(MoveParams.relief_stop) * self.rng.choice([-1, 1])
+        return SequenceMove([run], [item], [(run + distance + np.sign(distance) / 2) % self.size])
+
+    def _block(self) -> Indices:
+        """The positions of a few runs in a row, most often between two dear changeovers."""
+        entering = self._changeover(np.roll(self.sequence, 1), self.sequence)
+        appeal = (entering + 1e-3 * self.cost_per_run) * self.rng.random((2, self.size)) ** 2
+        first = int(appeal[0].argmax())
+        ends = np.roll(appeal[1], -first - 1)[: min(MoveParams.longest_block, self.size - 1)]
+        return (first + np.arange(1 + int(ends.argmax()))) % self.size
+
+    def _placed(self, runs: Indices, delay: float) -> SequenceMove:
+        """Adds a copy of the block, about `delay` later."""
+        time = np.array(self.timing.starts[runs[0]] + delay)
+        curvature = self.cost_per_run * MoveParams.block_stiffness / self.timing.cycle**2
+        costs = self._slot_costs(
+            runs, time, self.taken[runs].sum(), self.curvature[runs].sum() + curvature
+        )
+        costs[np.append(runs, runs[0] - 1)] = np.inf
+        places = costs.argmin() + 0.5 + np.arange(len(runs)) / 100
+        return SequenceMove([], self.sequence[runs].tolist(), places.tolist())
+
+    def _shift_block(self) -> SequenceMove:
+        runs = self._block()
+        delay = self.timing.covers[runs].min() * self.rng.uniform(-0.5, 0.5)
+        return self._placed(runs, delay)._replace(removed=runs.tolist())
+
+    def _copy_or_drop_block(self) -> SequenceMove:
+        runs = self._block()
+        if self.rng.random() < 0.5:
+            return self._placed(runs, self.timing.covers[runs].min() / 2)
+        return SequenceMove(runs[self.counts[self.sequence[runs]] > 1].tolist(), [], [])
