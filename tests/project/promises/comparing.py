@@ -79,7 +79,7 @@ class Comparison:
 
     def _values_by_field(self, document):
         if plan := document["plan"]:
-            document = document | {"possible_saving": max(plan["cost"] - plan["lower_bound"], 0)}
+            document = document | _summary_figures(plan)
         values = defaultdict(list)
         for path, value in _leaves(document):
             # Another plan has other runs and limits, so their places in a list mean nothing.
@@ -183,6 +183,15 @@ class Comparison:
             is_held = _kind(value) is float or value in texts
             if is_held and not any(self.shows_same(value, cell) for cell in cells):
                 yield f"{value!r} is gone"
+
+
+def _summary_figures(plan):
+    """Figures that only reports have, and that may happen to equal one of the JSON's."""
+    days = {line["name"]: line["cycle_days"] for line in plan["lines"]}
+    return {
+        "possible_saving": max(plan["cost"] - plan["lower_bound"], 0),
+        "every_days": [days[item["line"]] / item["runs"] for item in plan["items"] if item["runs"]],
+    }
 
 
 def _is_same_plan(old, new):
