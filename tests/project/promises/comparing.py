@@ -108,7 +108,8 @@ class Comparison:
                 yield f"{field} is no longer a whole number"
 
     def _plan_faults(self, old, new, changeovers):
-        replay(*_as_recorded(self.recorded, changeovers), _with_attributes(new))
+        printed = new | {"raw_bound": new["lower_bound"]}  # the JSON has only the one bound
+        replay(*_as_recorded(self.recorded, changeovers), _with_attributes(printed))
         if new["cost"] > old["cost"] * (1 + 1e-8):
             yield f"the plan cost {old['cost']}, and now costs {new['cost']}"
         if new["lower_bound"] < old["lower_bound"] * (1 - 1e-8):
