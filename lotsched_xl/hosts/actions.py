@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from lotsched_xl.errors import FileError, LotschedError
-from lotsched_xl.hosts.manual import BUTTONS, as_html
+from lotsched_xl.hosts.manual import as_html
 from lotsched_xl.hosts.notices import LONGEST_NOTICE, Notice, fitted, notice_of
 from lotsched_xl.phrases import counted, listed
 from lotsched_xl.progress import Progress
@@ -18,18 +18,6 @@ from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.inputs.workbook import read_lazily, read_sheets
 from lotsched_xl.tables.layout import Sheet, Titles
 from lotsched_xl.tables.results import describe_results
-
-__all__ = [
-    "BUTTONS",
-    "Notice",
-    "check_inputs",
-    "create_report",
-    "create_workbook",
-    "documents_folder",
-    "help_page",
-    "notice_of",
-    "solve_sheets",
-]
 
 # A workbook's sheets or, so that only those needed are fetched, a loader for each title.
 Grids: TypeAlias = Sequence[Grid] | Mapping[str, Callable[[], Grid]]

@@ -69,8 +69,9 @@ IGNORE_COLUMNS = InputField(
     default=None, synonyms="ignored columns",
 )  # fmt: skip
 
-# Everything that the Settings sheet may hold.
-SETTINGS = (*SETTING_FIELDS.values(), DECIMAL_MARK, TABLE, IGNORE_COLUMNS)
+# Everything that the Settings sheet may hold. The first three say how figures are read.
+_FIELDS = list(SETTING_FIELDS.values())
+SETTINGS = (*_FIELDS[:2], DECIMAL_MARK, *_FIELDS[2:], TABLE, IGNORE_COLUMNS)
 
 
 def list_sheets() -> list[InputSheet]:

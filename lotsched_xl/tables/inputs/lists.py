@@ -45,7 +45,7 @@ def read_list(
     # A letter in Ignore columns means a column of the items, so only headers count here.
     headers = {folded(column.text) for column in table.columns}
     ignore = [name for name in settings.ignored_columns if folded(name) in headers]
-    assignment = assign_columns(table, sheet.columns, ignore, findings)
+    assignment = assign_columns(table, table.columns, sheet.columns, ignore, findings)
     if assignment.refused or not (rows := _entry_rows(table, assignment, items, findings)):
         return None
     if unread := [c.text for c in assignment.spare if c.text in assignment.ignored]:

@@ -4,7 +4,6 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -59,8 +58,8 @@ class ItemTable:
     """
 
     def __init__(self, table: Table, settings: TypedSettings, findings: Findings) -> None:
-        table = replace(table, columns=_with_index_as_item(table.columns))
-        assignment = assign_columns(table, fields.COLUMNS, settings.ignored_columns, findings)
+        ignore, columns = settings.ignored_columns, _with_index_as_item(table.columns)
+        assignment = assign_columns(table, columns, fields.COLUMNS, ignore, findings)
         self.ignored = assignment.ignored
         set_mark, set_unit = settings.decimal_mark, settings.text(SETTING_FIELDS["time_unit"])
         if fields.DEMAND not in assignment.sources:

@@ -75,15 +75,20 @@ class ColumnAssignment(NamedTuple):
 
 
 def assign_columns(
-    table: Table, declared: Fields, ignore: Sequence[str], findings: Findings
+    table: Table,
+    columns: Sequence[TableColumn],
+    declared: Fields,
+    ignore: list[str],
+    findings: Findings,
 ) -> ColumnAssignment:
     """Choose the column that each declared field is read from, and record each fault of a header.
 
+    `columns` are the table's, with any header that its own sheet reads differently corrected.
     `ignore` lists the headers or letters of columns to leave alone whatever they say.
     """
     left_out = _columns_named(table, ignore)
     matching: dict[InputField, list[tuple[Header, TableColumn]]] = defaultdict(list)
-    for column in table.columns:
+    for column in columns:
         if column.header and column.position not in left_out:
             matching[column.header.field].append((column.header, column))
     assignment = ColumnAssignment({}, [], [], set())
