@@ -36,6 +36,7 @@ class LinearSolution:
     values: Floats  # [column]
     duals: Floats  # [row]: the objective's rise per unit rise of the row's bound
     iterations: int
+    mip_bound: float = -np.inf  # what branch and bound has proved, with integer columns
 
     def values_of(self, columns: Indices) -> Floats:
         """The values of a block of columns, in its shape, with 0 for those that are absent."""
@@ -145,6 +146,7 @@ class LinearProgram:
             values=np.array(found.col_value) if found.value_valid else np.zeros(len(self.cost)),
             duals=np.array(found.row_dual) if found.dual_valid else np.zeros(len(self.row_lower)),
             iterations=max(info.simplex_iteration_count, 0) + max(info.ipm_iteration_count, 0),
+            mip_bound=info.mip_dual_bound if self._is_integer.any() else -np.inf,
         )
 
     def terms(self, first_block: int = 0) -> tuple[Indices, Indices, Floats]:
