@@ -10,17 +10,33 @@ if TYPE_CHECKING:
     from lotsched_xl.files.reading import read_file
     from lotsched_xl.paper.economic import economic_cycle
     from lotsched_xl.problem.items import Items
+    from lotsched_xl.problem.rows import (
+        Batch,
+        Changeover,
+        FixedRun,
+        Forecast,
+        LineRate,
+        Order,
+        Shift,
+    )
     from lotsched_xl.problem.settings import Settings
     from lotsched_xl.solution import Solution
     from lotsched_xl.solver import solve
 
 __all__ = [
+    "Batch",
+    "Changeover",
     "FileError",
+    "FixedRun",
+    "Forecast",
     "InputError",
     "Items",
+    "LineRate",
     "LotschedError",
     "NoOptimumError",
+    "Order",
     "Settings",
+    "Shift",
     "Solution",
     "economic_cycle",
     "read_file",
@@ -35,6 +51,10 @@ _HOMES = {
     "Solution": "solution",
     "solve": "solver",
     "read_file": "files.reading",
+    **dict.fromkeys(
+        ("Batch", "Changeover", "FixedRun", "Forecast", "LineRate", "Order", "Shift"),
+        "problem.rows",
+    ),
 }
 
 

@@ -100,7 +100,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=_path, metavar="FILE", help=".xlsx, .xlsm, CSV or TSV")
+    parser.add_argument(
+        "file", type=_path, metavar="FILE", help=".xlsx, .xlsm, CSV, TSV, or a folder of CSV files"
+    )
     parser.add_argument(
         "--set",
         type=_setting,
@@ -188,7 +190,7 @@ def _report(options: argparse.Namespace) -> None:
         progress("Filling the report", 0)
         write_report(inputs, solution, options.output, options.template, source=options.file)
     warnings = [f"Warning: {text}" for text in (*solution.warnings, *inputs.warnings)]
-    say("\n".join([solution.answer, *warnings, f"Wrote {options.output}."]))
+    say("\n".join([solution.answers[0], *warnings, f"Wrote {options.output}."]))
 
 
 def _compare(options: argparse.Namespace) -> None:

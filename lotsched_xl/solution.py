@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from lotsched_xl.cyclic.plan import Plan, Remedy, Status
+from lotsched_xl.dated.plan import DatedPlan
 from lotsched_xl.paper.economic import Economic
 from lotsched_xl.paper.root_finders import Iterations
 from lotsched_xl.paper.sensitivity import Sensitivity
@@ -11,9 +13,9 @@ from lotsched_xl.paper.sensitivity import Sensitivity
 
 @dataclass(frozen=True)
 class Solution:
-    """The two answers: the paper's economic cycle, and the plan that the plant can run."""
+    """The answers: the paper's economic cycle, the repeating plan, and the dated plan."""
 
-    status: Status
+    status: Status | Literal["short"]  # the dated plan's, if no item has a Demand
     time_unit: str
     answer: str  # the plan in a sentence, or why there is none
     economic_answer: str  # the same for T*
@@ -25,8 +27,15 @@ class Solution:
     plan: Plan | None
     remedies: Sequence[Remedy]
     lines_needed: int | None
+    dated: DatedPlan | None = None  # None unless `Settings.plan_from` is set
 
     @property
     def messages(self) -> list[str]:
-        """Every sentence: both answers, then the warnings, then the notes."""
-        return [self.answer, self.economic_answer, *self.warnings, *self.notes]
+        """Every sentence: the answers, then the warnings, then the notes."""
+        return [*self.answers, *self.warnings, *self.notes]
+
+    @property
+    def answers(self) -> list[str]:
+        """Each answer in words, that of the dated plan first."""
+        dated = [self.dated.answer] if self.dated else []
+        return list(dict.fromkeys([*dated, self.answer, self.economic_answer]))

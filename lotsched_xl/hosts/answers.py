@@ -10,7 +10,7 @@ import numpy as np
 
 from lotsched_xl.cyclic.elsp import MOST_ITEMS_MIXED
 from lotsched_xl.cyclic.plan import Outcome, Plan
-from lotsched_xl.cyclic.solver import solve_cyclic
+from lotsched_xl.cyclic.unmodelled import repeating_plan
 from lotsched_xl.errors import InputError, LotschedError
 from lotsched_xl.hosts import arguments
 from lotsched_xl.hosts.formula_table import LONGEST_TEXT
@@ -24,7 +24,6 @@ from lotsched_xl.paper.costs import costs_at, load_at, lot_table
 from lotsched_xl.paper.economic import economic_cycle, upper_bound
 from lotsched_xl.paper.optimality import Optimality
 from lotsched_xl.paper.sensitivity import sensitivity
-from lotsched_xl.problem.problem import build_problem
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.inputs.workbook import read_ranges
@@ -74,7 +73,7 @@ class SharedRanges:
     def outcome(self) -> Outcome:
         """The repeating plan, or why there is none."""
         return self._remembering(
-            "plan", lambda: solve_cyclic(build_problem(self.inputs.items, self.inputs.settings))
+            "plan", lambda: repeating_plan(self.inputs.items, self.inputs.settings)
         )
 
     @property
@@ -96,7 +95,7 @@ class SharedRanges:
         """
         items, settings = self.inputs.items, self.inputs.settings
         if settings.policy == "mixed" and len(self.lots) <= MOST_ITEMS_MIXED:
-            common = solve_cyclic(build_problem(items, replace(settings, policy="common")))
+            common = repeating_plan(items, replace(settings, policy="common"))
             if common.plan:
                 return replace(common, advice=())
         return self.outcome

@@ -67,7 +67,11 @@ _ITEMS = Argument(
     "D, alpha, c, v, S, I, after a column of names or not.",
     is_table=True,
 )
-_SHEETS = {each.key: Argument(each.key, each.hint, optional=True, is_table=True) for each in SHEETS}
+_SHEETS = {
+    each.key: Argument(each.key, each.hint, optional=True, is_table=True)
+    for each in SHEETS
+    if each.in_formulas
+}
 _SETTINGS = _SHEETS["settings"]
 _CYCLE = Argument(
     "cycle", "A cycle above 0, in the time unit of the results. T* if left out.", optional=True

@@ -20,7 +20,9 @@ from lotsched_xl.tables.results import describe_results
 # Wide enough that the formulas see new rows and columns just as Solve does. Only the items are
 # whole columns, because Calc copies an optional range cell by cell.
 _ARGUMENTS = {"Items": ("items", "Items!$A:$Z")} | {
-    each.title: (each.key, on_sheet(each.title, each.example_range)) for each in SHEETS
+    each.title: (each.key, on_sheet(each.title, each.example_range))
+    for each in SHEETS
+    if each.in_formulas
 }
 _NO_ANSWER = "None: see LOTSCHED_CHECK"
 _WIDEST_TABLE = 10

@@ -1,9 +1,10 @@
 """A range as a host hands it over, in plain lists and numbers, and its turning into a Grid."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import NamedTuple, TypeAlias
 
-from lotsched_xl.tables.cells import Area, ErrorCell, Grid, Value, number_maker
+from lotsched_xl.tables.cells import DAY_ZERO, Area, ErrorCell, Grid, Value, number_maker
 
 # A blank is None or "". An error is one of the integers below; any other integer is a number.
 Raw: TypeAlias = float | int | str | bool | None
@@ -46,6 +47,7 @@ class Cells(NamedTuple):
     hidden_rows: Sequence[int] = ()
     tables: Sequence[tuple[int, int, int, int, str]] = ()  # an area, and its name
     hidden: bool = False
+    date_offset: int = 0  # what to add to its dates to count them as from 1900: 1462 for 1904
 
 
 def error_code(number: int) -> int:
@@ -75,6 +77,7 @@ def as_grid(cells: Cells) -> Grid:
         formulas={(row, column): text for row, column, text in cells.formulas},
         tables={table[4]: Area(*table[:4]) for table in cells.tables},
         hidden=cells.hidden,
+        day_zero=DAY_ZERO + timedelta(cells.date_offset),
     )
 
 

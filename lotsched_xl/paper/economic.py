@@ -52,6 +52,8 @@ def economic_cycle(items: Items) -> float:
 
     Raises NoOptimumError, with the reason, where no cycle is the cheapest.
     """
+    if items.is_dated and (fault := next(items.repeating_faults(), None)):
+        raise NoOptimumError(fault)
     f = Optimality(DecayingLots.of(items))
     cycle, steepness = _newton_on_logarithms(f, _first_guess(f))
     # An error in f moves the root by that error over the steepness, so flat f needs more digits.

@@ -1,5 +1,6 @@
 """What a setup takes and costs, given what ran before it on the line."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -74,22 +75,30 @@ def reduction(matrix: Floats) -> tuple[Floats, Floats]:
     return entering, (matrix - entering).min(axis=1)
 
 
-def _matrix(modes: Modes, table: Changeovers, own: Floats) -> Floats:
-    """Entries are written from the most general to the most specific, so that the last one wins."""
-    items = modes.items
-    rows, places = np.unique(modes.item, return_inverse=True)
-    named = {items.names[row]: position for position, row in enumerate(rows.tolist())}
-    families: dict[str, list[int]] = {}
-    for position, row in enumerate(rows.tolist()):
-        if family := items.family[row]:
-            families.setdefault(family, []).append(position)
-    down = {family: np.array(members)[:, None] for family, members in families.items()}
-    by_item = np.full((len(rows), len(rows)), np.nan)
-    for sources, targets in ((down, families), (named, families), (down, named), (named, named)):
+def changeover_matrix(
+    names: Sequence[str], families: Sequence[str | None], table: Changeovers
+) -> Floats:
+    """The table as [item before, item after], with NaN where the item's own setup counts."""
+    named = {name: position for position, name in enumerate(names)}
+    members: dict[str, list[int]] = {}
+    for position, family in enumerate(families):
+        if family:
+            members.setdefault(family, []).append(position)
+    down = {family: np.array(positions)[:, None] for family, positions in members.items()}
+    matrix = np.full((len(names), len(names)), np.nan)
+    # From the most general to the most specific, so that the last one written wins.
+    for sources, targets in ((down, members), (named, members), (down, named), (named, named)):
         for (source, target), value in table.items():
             if source in sources and target in targets:
-                by_item[sources[source], targets[target]] = value
-    np.fill_diagonal(by_item, np.nan)
+                matrix[sources[source], targets[target]] = value
+    np.fill_diagonal(matrix, np.nan)
+    return matrix
+
+
+def _matrix(modes: Modes, table: Changeovers, own: Floats) -> Floats:
+    rows, places = np.unique(modes.item, return_inverse=True)
+    names = [modes.items.names[row] for row in rows.tolist()]
+    by_item = changeover_matrix(names, [modes.items.family[row] for row in rows.tolist()], table)
     matrix = by_item[np.ix_(places, places)] if modes.offer_choice else by_item
     np.copyto(matrix, own, where=np.isnan(matrix))
     return matrix

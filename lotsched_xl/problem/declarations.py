@@ -6,6 +6,7 @@ docs/extending.md shows how to add one.
 """
 
 import dataclasses
+import math
 import sys
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
@@ -22,10 +23,10 @@ class Kind(Enum):
     """What a value measures, which decides the units that it may be typed in.
 
     Each has the parts of a unit that it accepts, as `tables.parsing.units.Unit` names them, and
-    an example of a unit for messages.
+    an example of a unit for messages. A value that is no figure has None, and an example of itself.
     """
 
-    TEXT = ("", "")
+    TEXT = (None, "")
     NUMBER = ("percent", "")
     WEEKLY_HOURS = ("", "hours per week")
     FLOW = ("multiple goods period", "units per week")
@@ -38,9 +39,17 @@ class Kind(Enum):
     DURATION = ("duration clock", "days")  # calendar time
     AMOUNT = ("multiple goods per_run", "units")
     SPACE = ("multiple goods per_goods per_count", "pallets per unit")
+    DATE = (None, "2027-03-01")
+    PERIOD = (None, "2027-03-01 or Mar 2027")  # a date, or the week or month that starts on it
+    MOMENT = (None, "2027-03-01 06:00")
+    TIME_OF_DAY = (None, "06:00")
+    DAYS = (None, "Mon-Fri or 2027-03-01")  # weekdays, a date, or a span of dates
+    WEEKDAYS = (None, "Mon-Sat")
+    YES_OR_NO = (None, "yes")
 
-    def __init__(self, parts: str, example: str) -> None:
-        self.parts = frozenset(parts.split())
+    def __init__(self, parts: str | None, example: str) -> None:
+        self.is_figure = parts is not None
+        self.parts = frozenset((parts or "").split())
         self.example = example
         self.is_rate = "period" in self.parts
         self.is_duration = "duration" in self.parts
@@ -74,6 +83,12 @@ class Rule:
 
 AT_LEAST_0 = Rule(f"a number from 0 to {LARGEST_FIGURE:g}", most=LARGEST_FIGURE)
 ABOVE_0 = Rule("a number above 0", zero="refused")
+UPPER_LIMIT = Rule("above 0 (infinity for no limit)", zero="refused", most=math.inf)
+BELOW_1 = Rule(
+    "at least 0 and below 1",
+    most=math.nextafter(1, 0),
+    complaint="must be below 100%. For 2 in 100, type 2%.",
+)
 
 
 @dataclass(eq=False)
@@ -96,11 +111,13 @@ class InputField:
     is_limit: bool = False  # whether "no limit" or "n/a" may be typed for a blank
     is_item_name: bool = False
     per_working_hour: bool = False  # whether a rate per hour or minute is in working time
+    may_forbid: bool = False  # whether "X" may be typed, which is held as infinity
+    is_dated: bool = False  # whether it is read only when Plan from is set
 
     def __post_init__(self) -> None:
         self.key = self.key or self.title.lower().replace(" ", "_")
         self.is_required = self.default is REQUIRED
-        self.is_figure = self.kind is not Kind.TEXT
+        self.is_figure = self.kind.is_figure
 
 
 def declare(title: str, kind: Kind, hint: str, *, default: Any = REQUIRED, **details: Any) -> Any:

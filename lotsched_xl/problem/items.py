@@ -12,12 +12,25 @@ from numpy.typing import ArrayLike, NDArray
 from lotsched_xl.errors import Fault, InputError
 from lotsched_xl.problem.declarations import (
     AT_LEAST_0,
+    BELOW_1,
     LARGEST_FIGURE,
+    UPPER_LIMIT,
     InputField,
     Kind,
     Rule,
     declare,
     declared_fields,
+)
+from lotsched_xl.problem.rows import (
+    ITEM_SYNONYMS,
+    Batch,
+    Changeover,
+    FixedRun,
+    Forecast,
+    LineRate,
+    Order,
+    as_table,
+    second_figures,
 )
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -42,8 +55,6 @@ if TYPE_CHECKING:
 else:
     _Numbers, _Names, _Labels, _Pairs = ArrayLike, Sequence[str] | None, _Texts, Changeovers | None
 
-_UPPER_LIMIT = Rule("above 0 (infinity for no limit)", zero="refused", most=math.inf)
-
 
 @dataclass_transform(kw_only_default=True, eq_default=False, field_specifiers=(declare,))
 def _table_of_columns(cls: type[_Held]) -> type[_Held]:
@@ -59,15 +70,17 @@ class Items:
     column. A single number stands for every item, and numbers are held as read-only arrays. An
     item with no demand is not made. `line` and `family` hold None for "any line" and "a family of
     its own". The changeover tables map (from, to), each the name of an item or a family, to what
-    replaces the next item's own setup.
+    replaces the next item's own setup, or to infinity where the change is forbidden. `changeovers`
+    gives the same as a list, also line by line.
+
+    `orders`, `forecast`, `stock`, `line_rates` and `fixed_runs` are for a dated plan, which
+    docs/dated.md describes. With any of them, even an empty one, the demand may be 0 throughout,
+    or above the production rate.
     """
 
     names: _Names = declare(
         "Item", Kind.TEXT, "A name or code, used once only.", default=None, is_item_name=True,
-        synonyms="item name, item code, item id, item no, item number, item #, sku, sku code, "
-        "sku id, sku name, sku no, sku number, sku #, product code, product id, product no, "
-        "product number, name, product name, product, article, article no, article number, "
-        "part no, part number, material",
+        synonyms=ITEM_SYNONYMS,
         fallbacks="code, part, id, item description, product description",
     )  # fmt: skip
     demand: _Numbers = declare(
@@ -131,7 +144,7 @@ class Items:
     )  # fmt: skip
     shelf_life: _Numbers = declare(
         "Shelf life", Kind.DURATION, "The longest that a unit may stay in stock. Blank: no limit.",
-        default=math.inf, rule=_UPPER_LIMIT, is_limit=True, unit="days",
+        default=math.inf, rule=UPPER_LIMIT, is_limit=True, unit="days",
         synonyms="max shelf life, maximum shelf life", fallbacks="life, max age, storage life",
         lookalikes="expiry, best before, use by, lifetime",
     )  # fmt: skip
@@ -143,7 +156,7 @@ class Items:
     )  # fmt: skip
     max_lot: _Numbers = declare(
         "Max lot", Kind.AMOUNT, "The most units in a run. Blank: no limit.",
-        default=math.inf, rule=_UPPER_LIMIT, is_limit=True, fallbacks="max run, maximum run",
+        default=math.inf, rule=UPPER_LIMIT, is_limit=True, fallbacks="max run, maximum run",
         synonyms="maximum lot, max batch, maximum batch, largest lot",
         lookalikes="max order, maximum order, max qty, maximum quantity",
     )  # fmt: skip
@@ -153,10 +166,7 @@ class Items:
         "Blank means none.",
         default=0.0, synonyms="scrap, reject rate, rejection rate, defect rate",
         lookalikes="yield, yield loss, waste, waste rate, wastage, rejects, defects",
-        rule=Rule(
-            "at least 0 and below 1", most=math.nextafter(1, 0),
-            complaint="must be below 100%. For 2 in 100, type 2%.",
-        ),
+        rule=BELOW_1,
     )  # fmt: skip
     space_per_unit: _Numbers = declare(
         "Space per unit", Kind.SPACE,
@@ -173,18 +183,86 @@ class Items:
         default=None,
         synonyms="product family, item family, changeover family, family name, family code",
     )  # fmt: skip
+    on_hand: _Numbers = declare(
+        "On hand", Kind.AMOUNT,
+        "Stock made on the day before the start, in place of a Stock sheet. Blank means 0.",
+        default=0.0, is_dated=True, synonyms="stock on hand, opening stock, initial stock",
+        fallbacks="in stock, current stock, opening inventory, initial inventory",
+        lookalikes="stock, inventory",
+    )  # fmt: skip
+    lot_multiple: _Numbers = declare(
+        "Lot multiple", Kind.AMOUNT, "A lot is a whole number of these. Blank: any size.",
+        default=0.0, is_dated=True, is_limit=True,
+        synonyms="batch multiple, order multiple, lot size multiple, lot increment, rounding value",
+        lookalikes="pack size, batch size, lot size, case size",
+    )  # fmt: skip
+    min_run_time: _Numbers = declare(
+        "Min run time", Kind.LINE_TIME, "The least working time for one lot. Blank: a minute.",
+        default=0.0, is_dated=True, is_limit=True, unit="hours", synonyms="minimum run time",
+    )  # fmt: skip
+    max_run_time: _Numbers = declare(
+        "Max run time", Kind.LINE_TIME, "The most working time for one lot. Blank: no limit.",
+        default=math.inf, rule=UPPER_LIMIT, is_dated=True, is_limit=True, unit="hours",
+        synonyms="maximum run time",
+    )  # fmt: skip
+    release_time: _Numbers = declare(
+        "Release time", Kind.DURATION,
+        "The age at which a unit may first be sold, as after cooling or a test. Blank means 0.",
+        default=0.0, is_dated=True, unit="days",
+        synonyms="quarantine, quarantine time, release delay, maturation time",
+        lookalikes="hold time, lead time, cooling time",
+    )  # fmt: skip
+    safety_stock: _Numbers = declare(
+        "Safety stock", Kind.AMOUNT, "The closing stock to keep on each day. Blank means 0.",
+        default=0.0, is_dated=True, synonyms="buffer stock, min stock, minimum stock",
+        lookalikes="reorder point, reorder level",
+    )  # fmt: skip
+    backorder_cost: _Numbers = declare(
+        "Backorder cost", Kind.HOLDING_COST,
+        "The cost of one unit of demand waiting for one time unit. Blank: lateness has no price, "
+        "and is avoided at any cost.",
+        default=None, is_dated=True, synonyms="backlog cost, backordering cost, lateness cost",
+        lookalikes="shortage cost, stockout cost, penalty cost",
+    )  # fmt: skip
+    lost_sale_cost: _Numbers = declare(
+        "Lost sale cost", Kind.UNIT_COST,
+        "The margin and goodwill lost with one unit of demand. Blank: demand waits.",
+        default=None, is_dated=True, synonyms="lost sales cost, cost of lost sale",
+    )  # fmt: skip
+    backorder_share: _Numbers = declare(
+        "Backorder share", Kind.SHARE,
+        "The share of unmet demand that waits, where the rest is lost. Needed with both costs.",
+        default=None, is_dated=True, synonyms="backlog share, backorder fraction",
+        rule=Rule("from 0 to 1", most=1, complaint="must be at most 100%. For 4 in 5, type 80%."),
+    )  # fmt: skip
     changeover_times: _Pairs = None  # type: ignore[assignment]
     changeover_costs: _Pairs = None  # type: ignore[assignment]
+    changeovers: Sequence[Changeover] = ()
+    orders: Sequence[Order] | None = None
+    forecast: Sequence[Forecast] | None = None
+    stock: Sequence[Batch] | None = None
+    line_rates: Sequence[LineRate] | None = None
+    fixed_runs: Sequence[FixedRun] | None = None
 
     def __post_init__(self) -> None:
+        for key in ("changeovers", *_DATED_TABLES):
+            if getattr(self, key) is not None:
+                setattr(self, key, tuple(getattr(self, key)))
         count = len(_numbers("demand", self.demand, None))
+        if self.is_dated and np.ndim(self.demand) == 0 and np.ndim(self.names) == 1:
+            count = len(self.names)
         for key, field in ITEM_FIELDS.items():
             convert = _numbers if field.is_figure else _labels
             setattr(self, key, convert(key, getattr(self, key), count))
         self.names = tuple(name or str(number) for number, name in enumerate(self.names, 1))
         self.changeover_times = dict(self.changeover_times or {})
         self.changeover_costs = dict(self.changeover_costs or {})
-        faults = [*self._figure_faults(), *self._name_faults()]
+        faults = [*self._figure_faults(), *(() if self.is_dated else self.repeating_faults())]
+        repeats = second_figures(self.changeovers, self.changeover_times, self.changeover_costs)
+        faults += [f"changeovers[{row}]: {text}" for row, _, text in repeats]
+        for figure, table in (("time", self.changeover_times), ("cost", self.changeover_costs)):
+            table |= as_table((row for row in self.changeovers if row.line is None), figure)
+        faults += self._name_faults()
         if faults:
             raise InputError(map(Fault, faults))
 
@@ -194,12 +272,21 @@ class Items:
     def __repr__(self) -> str:
         return f"<Items: {len(self):,}>"
 
+    @property
+    def is_dated(self) -> bool:
+        """Whether any of the tables of a dated plan was given."""
+        return any(getattr(self, key) is not None for key in _DATED_TABLES)
+
     def _figure_faults(self) -> Iterator[str]:
         for column in NUMBER_COLUMNS:
             values, rule = getattr(self, column), ITEM_FIELDS[column].rule
-            for row in np.flatnonzero(~rule.allows(values)):
+            is_blank = np.isnan(values) if ITEM_FIELDS[column].default is None else False
+            for row in np.flatnonzero(~(rule.allows(values) | is_blank)):
                 name = self.names[row]
                 yield f"Item {name}: {column} is {values[row]:g}, but must be {rule.words}."
+
+    def repeating_faults(self) -> Iterator[str]:
+        """What keeps the items from having an economic cycle or a repeating plan at all."""
         with np.errstate(invalid="ignore", over="ignore"):
             good_rate = self.production_rate * (1 - self.scrap_rate)
         for row in np.flatnonzero((self.demand > 0) & (good_rate <= self.demand)):
@@ -223,10 +310,11 @@ class Items:
                 for name in pair:
                     if name not in seen:
                         yield f"{table}: {name!r} is neither an item nor a family."
-                if not 0 <= value <= LARGEST_FIGURE:
+                if not (0 <= value <= LARGEST_FIGURE or value == math.inf):
                     yield f"{table}: {pair} is {value:g}, but must be a number of at least 0."
 
 
+_DATED_TABLES = ("orders", "forecast", "stock", "line_rates", "fixed_runs")
 ITEM_FIELDS = declared_fields(Items)
 # In the order of the JSON, which has the columns that may be infinite last.
 NUMBER_COLUMNS = sorted(
@@ -247,6 +335,18 @@ SHEET_ONLY_FIELDS = (
 def made_rows(items: Items) -> Indices:
     """The positions of the items that have demand."""
     return np.flatnonzero(items.demand > 0)
+
+
+def with_first_line_rates(items: Items) -> Items:
+    """The items as T* takes them: an item's first line rate gives each figure that is 0 here."""
+    if not items.line_rates:
+        return items
+    first = {rate.item: rate for rate in reversed(items.line_rates)}
+    columns = {}
+    for key in ("production_rate", "setup_time", "setup_cost", "unit_cost"):
+        rates = [getattr(first.get(name), key, None) or 0.0 for name in items.names]
+        columns[key] = np.where(getattr(items, key) > 0, getattr(items, key), rates)
+    return altered(items, **columns)
 
 
 def altered(items: Items, **columns: object) -> Items:

@@ -1,5 +1,7 @@
 """The settings that apply to the whole plant, and the declaration of each."""
 
+import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
@@ -13,7 +15,13 @@ from lotsched_xl.problem.declarations import (
     declare,
     declared_fields,
 )
+from lotsched_xl.problem.rows import Shift
 from lotsched_xl.problem.time_units import DAYS_IN, HOURS_PER_WEEK
+from lotsched_xl.problem.weekdays import weekdays
+
+
+class UnsetHours(float):
+    """The working hours per week where none were set, which a calendar may then supply."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +29,7 @@ class Settings:
     """What applies to the whole plant. Raises InputError if a value breaks its rule.
 
     Cycles are in `time_unit`, as the items' rates are, and None means no limit. docs/input.md
-    describes each setting.
+    describes each setting. `plan_from` turns the dated plan on, and `calendar` holds its shifts.
     """
 
     time_unit: str = declare(
@@ -37,7 +45,7 @@ class Settings:
         "Working hours per week", Kind.WEEKLY_HOURS,
         "Converts hours and minutes on the line to calendar time. Needed if a production rate is "
         "per hour or minute. Blank: 168.",
-        default=HOURS_PER_WEEK,
+        default=UnsetHours(HOURS_PER_WEEK),
         synonyms="working hours, hours per week, working hrs, hrs per week, hrs per wk, "
         "hours per wk, work hours, operating hours, per week hours",
         rule=Rule(
@@ -107,8 +115,38 @@ class Settings:
         "The work spent on mixed schedules, orders and lines. 2 is twice the usual.",
         default=1.0, rule=ABOVE_0, synonyms="effort",
     )  # fmt: skip
+    plan_from: datetime.date | None = declare(
+        "Plan from", Kind.DATE, "The first day of a dated plan. Blank: there is none.",
+        default=None, rule=Rule("a date"), is_dated=True,
+    )  # fmt: skip
+    horizon: float | None = declare(
+        "Horizon", Kind.DURATION, "The length of the dated plan, in whole days. Blank: 4 weeks.",
+        default=None, rule=ABOVE_0, unit="days", is_dated=True,
+        synonyms="planning horizon, plan horizon",
+    )  # fmt: skip
+    setup_lost_after: float | None = declare(
+        "Setup lost after", Kind.DURATION,
+        "A standstill at least this long, idle or closed, ends the lot. Blank: never.",
+        default=None, rule=ABOVE_0, unit="hours", is_dated=True,
+    )  # fmt: skip
+    closing_cover: float = declare(
+        "Closing cover", Kind.DURATION,
+        "The last day's safety stock is at least this long of each item's mean demand.",
+        default=0.0, rule=Rule("a number of at least 0"), unit="days", is_dated=True,
+    )  # fmt: skip
+    delivery_days: str | None = declare(
+        "Delivery days", Kind.WEEKDAYS,
+        "The weekdays over which a forecast is spread. Blank: every day.",
+        default=None, rule=Rule('weekdays, such as "Mon-Sat"'), is_dated=True,
+    )  # fmt: skip
+    add_runs: bool = declare(
+        "Add runs", Kind.YES_OR_NO, "no prices and checks the fixed runs alone. Blank: yes.",
+        default=True, rule=Rule("yes or no (True or False in Python)"), is_dated=True,
+    )  # fmt: skip
+    calendar: Sequence[Shift] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "calendar", tuple(self.calendar or ()))
         faults = [
             Fault(f"{key} is {getattr(self, key)!r}, but must be {field.rule.words}.")
             for key, field in SETTING_FIELDS.items()
@@ -124,6 +162,10 @@ SETTING_FIELDS = declared_fields(Settings)
 def _is_allowed(value: Any, field: InputField) -> bool:
     if value is None:
         return field.default is None
+    if field.kind is Kind.WEEKDAYS:
+        return isinstance(value, str) and weekdays(value) is not None
+    if field.kind in (Kind.DATE, Kind.YES_OR_NO):
+        return isinstance(value, datetime.date if field.kind is Kind.DATE else bool)
     if not field.is_figure:
         return value in field.rule.choices if field.rule.choices else isinstance(value, str)
     is_number = isinstance(value, Integral if field.rule.whole else Real)

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 LAST_ROW = 1_048_575
 DAY_ZERO = datetime.date(1899, 12, 30)  # a date is the number of days since then
+DAY_ZERO_1904 = datetime.date(1904, 1, 1)  # or since this, in a workbook that says so
 
 
 class ErrorCell(NamedTuple):
@@ -74,12 +75,14 @@ class Grid:
     rows: Sequence[Sequence[Value]]
     first_row: int = 0
     first_column: int = 0
-    # These three are in the sheet's coordinates.
+    # These four are in the sheet's coordinates.
     hidden_rows: frozenset[int] = field(default_factory=frozenset)
     merged: Sequence[Area] = ()
     formulas: dict[tuple[int, int], str] = field(default_factory=dict)  # those that sum rows
+    from_clock: frozenset[tuple[int, int]] = frozenset()  # stored results of TODAY() or NOW()
     tables: Mapping[str, Area] = field(default_factory=dict)  # named tables and ranges
     hidden: bool = False
+    day_zero: datetime.date = DAY_ZERO  # what its dates count from
     separator: str = ""  # between the fields of a text file
 
 

@@ -3,15 +3,17 @@
 Every key is public, and is listed in `fields.FIELDS`.
 """
 
+import datetime
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any, TypeAlias
 
 from lotsched_xl.cyclic.plan import LinePlan, Plan, PlannedRun
+from lotsched_xl.dated.plan import DatedPlan
 from lotsched_xl.paper.economic import Economic
 from lotsched_xl.problem.items import ITEM_FIELDS, NUMBER_COLUMNS, Floats, Items
-from lotsched_xl.problem.settings import Settings
+from lotsched_xl.problem.settings import SETTING_FIELDS, Settings
 from lotsched_xl.problem.time_units import describe_duration
 from lotsched_xl.solution import Solution
 from lotsched_xl.tables.fields import PARAMETER_LABELS
@@ -48,7 +50,8 @@ def as_document(inputs: Inputs, solution: Solution) -> Record:
             for row in solution.sensitivity
         ],
         "plan": solution.plan and _plan(solution.plan, inputs),
-        "settings": asdict(settings),
+        "dated": solution.dated and _dated(solution.dated),
+        "settings": {key: _plain(getattr(settings, key)) for key in SETTING_FIELDS},
         "inputs": {
             "source": inputs.source,
             "goods": inputs.goods,
@@ -145,6 +148,21 @@ def _run(run: PlannedRun, clock: ShopClock) -> Record:
     }
 
 
+def _dated(plan: DatedPlan) -> Record:
+    record = {each.name: getattr(plan, each.name) for each in fields(plan)}
+    record |= {"costs": asdict(plan.costs), "breaches": list(plan.breaches)}
+    for key in ("runs", "stock", "orders", "load"):
+        record[key] = [dict(zip(row._fields, map(_plain, row), strict=True)) for row in record[key]]
+    return record
+
+
+def _plain(value: Any) -> Any:
+    """A date or a time as ISO text, and a span of dates as two of them."""
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return " to ".join(map(_plain, value)) if type(value) is tuple else value
+
+
 def _input_items(items: Items) -> list[Record]:
     labels = {key: getattr(items, key) for key, field in ITEM_FIELDS.items() if not field.is_figure}
     figures = {key: getattr(items, key) for key in NUMBER_COLUMNS}
@@ -155,7 +173,7 @@ def _entries(
     labels: Mapping[str, Iterable[str | None]], figures: Mapping[str, Floats]
 ) -> list[Record]:
     """Columns as a record for each row. JSON has no infinity or NaN, so those become None."""
-    columns: Record = dict(labels)
+    columns: Record = {key: list(map(_plain, values)) for key, values in labels.items()}
     for key, values in figures.items():
         columns[key] = [value if value < math.inf else None for value in values.tolist()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -1,8 +1,12 @@
 """Results as plain text, for a terminal."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from datetime import datetime
 
+from lotsched_xl.dated.plan import DatedPlan
+from lotsched_xl.dated.wording import date_text
 from lotsched_xl.paper.experiment import Comparison
 from lotsched_xl.phrases import percent, readable
 from lotsched_xl.solution import Solution
@@ -13,17 +17,22 @@ from lotsched_xl.tables.results.headlines import NamedFigure, headlines
 from lotsched_xl.tables.results.page import ResultColumn
 
 _WIDTH = 96
-_MOST_ITEMS = 20
+_MOST_ITEMS = _MOST_RUNS = 20
+_MOST_ORDERS = 5
 
 
 def summary_text(inputs: Inputs, solution: Solution) -> str:
     """What `lotsched solve` prints: the answers, warnings, headline figures, items and notes."""
     warnings = (*solution.warnings, *inputs.warnings)
     sections = (
-        _paragraphs([solution.answer, solution.economic_answer]),
+        _paragraphs(solution.answers),
         "\n".join(["WARNING", _paragraphs(warnings, "! ")]) if warnings else "",
-        _headline_table(inputs, solution),
-        _item_table(inputs, solution),
+        *(_dated_tables(solution.dated) if solution.dated else ()),
+        *(
+            ()
+            if solution.dated
+            else (_headline_table(inputs, solution), _item_table(inputs, solution))
+        ),
         _paragraphs([*solution.notes, *inputs.notes, *_ignored(inputs)], "- "),
     )
     return "\n\n".join(filter(None, sections))
@@ -41,6 +50,48 @@ def comparison_text(rows: Sequence[Comparison], seed: int) -> str:
         f"Random tables drawn as in the paper's Table 7, from seed {seed}.\n\n{_aligned(table)}\n\n"
         f"The two methods' costs differ by a relative {apart:.1e} at most."
     )
+
+
+def _dated_tables(plan: DatedPlan) -> Iterator[str]:
+    """The costs, the first runs, and the first orders that fall short."""
+    parts = [
+        [f"    {key.replace('_', ' ').capitalize()}", _shown(cost)]
+        for key, cost in asdict(plan.costs).items()
+        if cost
+    ]
+    figures = [["Dated plan", plan.status], ["Cost over the horizon", _shown(plan.cost)], *parts]
+    if plan.lower_bound is not None and plan.gap is not None:
+        figures.append(["Lower bound on any plan", _shown(plan.lower_bound)])
+        figures.append(["Gap to that bound (of its avoidable part)", percent(plan.gap)])
+    yield _aligned(figures)
+
+    rows = [["Item", "Line", "Lot", "Setup from", "Start", "End", "Quantity"]]
+    for run in sorted(plan.runs, key=lambda run: run.start)[:_MOST_RUNS]:
+        setup = _moment(run.setup_start, run.start) if run.setup_start < run.start else ""
+        times = setup, _moment(run.start, None), _moment(run.end, run.start)
+        rows.append(
+            [_shown(run.item), _shown(run.line), str(run.lot), *times, _shown(run.quantity)]
+        )
+    yield _aligned(rows) + _rest(len(plan.runs) - _MOST_RUNS, "runs") if plan.runs else ""
+
+    short = sorted((order for order in plan.orders if order.reason), key=lambda order: order.date)
+    texts = [
+        f"{order.item} for {date_text(order.date)}: {_shown(order.on_time)} of "
+        f"{_shown(order.quantity)} on time. {order.reason}"
+        for order in short[:_MOST_ORDERS]
+    ]
+    rest = _rest(len(short) - _MOST_ORDERS, "orders")
+    yield f"Orders that fall short\n{_paragraphs(texts, '* ')}{rest}" if short else ""
+
+
+def _moment(time: datetime, beside: datetime | None) -> str:
+    """With its date, unless the time beside it has the same."""
+    is_same_day = beside is not None and beside.date() == time.date()
+    return f"{time:%H:%M}" if is_same_day else f"{date_text(time)} {time:%H:%M}"
+
+
+def _rest(count: int, what: str) -> str:
+    return f"\n... and {count:,} more {what}, which --json lists" if count > 0 else ""
 
 
 def _ignored(inputs: Inputs) -> list[str]:

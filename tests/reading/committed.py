@@ -4,7 +4,7 @@ import re
 
 from lotsched_xl.problem.declarations import AT_LEAST_0, Kind
 from lotsched_xl.tables.input_sheets import SETTINGS, list_sheets
-from lotsched_xl.tables.inputs.items.fields import COLUMNS
+from lotsched_xl.tables.inputs.items.fields import COLUMNS, DATED_COLUMNS
 from tests.support.paths import ROOT
 
 MANUAL = ROOT / "docs" / "input.md"
@@ -43,7 +43,7 @@ def _lists():
 
 def manual():
     parts = {
-        "columns": _table("Header", COLUMNS),
+        "columns": _table("Header", (*COLUMNS, *DATED_COLUMNS)),
         "settings": _table("Setting", SETTINGS),
         "lists": _lists(),
     }

@@ -57,7 +57,7 @@ def test_an_empty_grid(rows):
         ([[CORNER, "A", "a"], ["C", 1, 2]], 'C1: "A" is listed twice'),
         ([[CORNER, "A"], ["C", 1, 2]], "C1: the name is blank"),
         ([[CORNER, "A"], ["C", -1]], "B2 (C to A): the changeover time, -1, is negative"),
-        ([[CORNER, "A"], ["C", "x"]], 'B2 (C to A): the changeover time, "x", is not a number'),
+        ([[CORNER, "A"], ["C", "y"]], 'B2 (C to A): the changeover time, "y", is not a number'),
         (
             [[CORNER, "A"], ["C", ErrorCell("#N/A")]],
             "B2 (C to A): the changeover time is the error",

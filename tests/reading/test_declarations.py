@@ -9,13 +9,17 @@ from lotsched_xl import Items, Settings
 from lotsched_xl.problem.items import ITEM_FIELDS
 from lotsched_xl.problem.settings import SETTING_FIELDS
 from lotsched_xl.tables.input_sheets import SETTINGS, SHEETS
-from lotsched_xl.tables.inputs.items.fields import COLUMNS
+from lotsched_xl.tables.inputs.items.fields import COLUMNS, DATED_COLUMNS
 from lotsched_xl.tables.parsing.headers import Fit, match_header
 from tests.reading import committed
 from tests.support.reading import refusal
 
 NEEDED = {"demand": 1, "production_rate": 2, "setup_cost": 1, "holding_cost": 1}
-TABLES = [COLUMNS, SETTINGS, *(sheet.columns for sheet in SHEETS if sheet.columns)]
+TABLES = [
+    (*COLUMNS, *DATED_COLUMNS),
+    SETTINGS,
+    *(sheet.columns for sheet in SHEETS if sheet.columns),
+]
 
 
 def test_the_manuals_tables_are_current():
@@ -34,6 +38,8 @@ def test_the_signatures_are_keyword_only_with_their_defaults():
 @pytest.mark.parametrize("key", [key for key, field in ITEM_FIELDS.items() if field.is_figure])
 @pytest.mark.parametrize("value", [-1, math.nan])
 def test_items_hold_every_column_to_its_rule(key, value):
+    if ITEM_FIELDS[key].default is None and math.isnan(value):
+        value = math.inf  # NaN is this column's blank
     assert f"Item 1: {key} is {value}, but must be " in refusal(Items, **NEEDED | {key: value})
 
 

@@ -47,7 +47,7 @@ UNDERSTOOD = {
 }
 ORDINARY = (
     "Notes|Description|Price|Unit price|Supplier|β|β_i|Stock|Category|Lead time (days)|Run time|"
-    "Safety stock|Weight (kg)|Date|Link|Delay|Unit|Units|Unit count|Lot size|Max load|Min stock|"
+    "On hand|Weight (kg)|Date|Link|Delay|Unit|Units|Unit count|Lot size|Max load|"
     "Setup type|Scrap value|Disposal method|Demand std dev|Total cost|Total setup cost|"
     "Exchange rate|Fill rate (%)|P/D|P&L|I/O|Sales ($)|EOQ|T|Q|Pack size|Demand last year"
 )

@@ -1,11 +1,13 @@
 import datetime
 import itertools
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
 
+from lotsched_xl import FixedRun, Order
 from lotsched_xl.errors import InputError
 from lotsched_xl.files.reports import formats
 from lotsched_xl.files.reports.fields import FIELDS, Filler, Missing
@@ -19,6 +21,7 @@ from tests.support.reports import (
     grid,
     load,
     plant,
+    solved,
     template,
 )
 from tests.support.validation import assert_valid
@@ -86,8 +89,16 @@ def test_it_makes_no_difference_where_runs_are_split(cuts):
     assert "".join(filler.filled(runs, filler.fields_in(text, ""))) == "a okweek b 7 Mar 2031!"
 
 
-def test_every_listed_field_has_a_value_when_there_are_both_answers():
-    filler = Filler(document(plant()))
+def test_every_listed_field_has_a_value_when_there_is_every_answer():
+    inputs, _ = plant()
+    start = datetime.date(2027, 3, 1)
+    items = replace(
+        inputs.items,
+        orders=[Order("Item 1", start, 5)],
+        fixed_runs=[FixedRun("Item 1", "Line 1", datetime.datetime(2027, 3, 1, 12), 500)],
+    )
+    settings = replace(inputs.settings, plan_from=start, add_runs=False)
+    filler = Filler(document(solved(items, settings)))
     for name in FIELDS:
         (field,) = filler.fields_in(f"{{{{{name}}}}}", "")
         for entry in filler.entries(field.lists):

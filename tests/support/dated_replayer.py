@@ -104,7 +104,8 @@ def fixed_output(plant):
         for day in range(plant.days):
             today = [(max(a, 24 * day), min(b, 24 * day + 24)) for a, b in spans]
             today = [(a, b) for a, b in today if b > a]
-            if sum(b - a for a, b in today) > (SECONDS if len(spans) > 1 else 0):
+            # A start that was rounded to the second may leave a sliver on the next day.
+            if today and (today[0][0] == spans[0][0] or sum(b - a for a, b in today) > SECONDS):
                 output.append(
                     {
                         "line": row["Line"],

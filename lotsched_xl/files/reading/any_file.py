@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from lotsched_xl.files.package import Package
+from lotsched_xl.files.reading.folder import folder_sheets
 from lotsched_xl.files.reading.text_file import read_text_file
 from lotsched_xl.files.reading.workbook_file import WorkbookFile
 from lotsched_xl.tables.inputs import Inputs
@@ -18,6 +19,8 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def is_workbook(path: str | os.PathLike[str]) -> bool:
     """Whether the file is to be read as a workbook, by its name or else by how it starts."""
     path = Path(path)
+    if os.path.isdir(path):  # noqa: PTH112, since Path.is_dir may raise
+        return False
     if path.suffix.lower() in _WORKBOOK_SUFFIXES:
         return True
     try:
@@ -35,7 +38,9 @@ def read_file(
     overrides: Mapping[str, object] | None = None,
     table: str | None = None,
 ) -> Inputs:
-    """Read an .xlsx or .xlsm workbook, or a CSV or tab-separated text file.
+    """Read an .xlsx or .xlsm workbook, a CSV or tab-separated text file, or a folder of those.
+
+    In a folder, each file is the sheet of its name, as in Items.csv and Orders.csv.
 
     `overrides` replace settings by name, as in {"Max cycle": "2 weeks"}. `table` is the sheet,
     table or range that holds the items, where several could. Raises FileError if the file cannot
@@ -47,6 +52,11 @@ def read_file(
         return read_lazily(WorkbookFile(Package(path)).sheets(), overrides=settings, table=table)
     named = [name for name in settings if name.strip().lower() == "encoding"]
     encoding = settings.pop(named[-1]).strip() if named else ""
+    if os.path.isdir(path):  # noqa: PTH112
+        guesses: list[str] = []
+        sheets = folder_sheets(path, encoding, guesses)
+        inputs = read_lazily(sheets, overrides=settings, table=table, all_are_input=True)
+        return replace(inputs, notes=[*inputs.notes, *guesses])
     grid, guess = read_text_file(path, encoding)
     inputs = read_sheets([grid], overrides=settings, table=table)
     return replace(inputs, notes=[*inputs.notes, guess]) if guess else inputs

@@ -32,7 +32,10 @@ class SheetCells:
         title: str,
         number_makers: Sequence[Callable[[float], float]],
         stores_placeholders: bool,
+        day_zero: datetime.date = DAY_ZERO,
     ) -> None:
+        self._day_zero = day_zero
+        self._from_clock: set[tuple[int, int]] = set()
         self._package, self._title = package, title
         self._number_makers = number_makers
         self._stores_placeholders = stores_placeholders
@@ -58,7 +61,9 @@ class SheetCells:
         index = int(style or 0)
         make = self._number_makers[index] if 0 <= index < len(self._number_makers) else float
         if kind == "d":
-            return lambda text: (Clock if make is Clock else Date)(_serial_day(text))
+            return lambda text: (Clock if make is Clock else Date)(
+                _serial_day(text, self._day_zero)
+            )
         return float if make is float else lambda text: make(float(text))
 
     def put(self, row: int, column: int, value: Value) -> None:
@@ -104,6 +109,8 @@ class SheetCells:
         """
         if re.search(SUMMING_CALL, formula):
             self._formulas[row, column] = formula
+        if re.search(r"(?i)\b(?:TODAY|NOW)\(", formula):
+            self._from_clock.add((row, column))
         missing = text is None or (not text.strip() and kind not in ("str", "inlineStr"))
         if missing or (self._stores_placeholders and text == "0" and kind in ("", "n")):
             area = (reach and parse_area(reach)) or Area(row, column, row, column)
@@ -136,6 +143,8 @@ class SheetCells:
             hidden_rows=frozenset(self.hidden_rows),
             merged=self.merged,
             formulas=self._formulas,
+            from_clock=frozenset(self._from_clock),
+            day_zero=self._day_zero,
             tables=tables or {},
             hidden=hidden,
         )
@@ -152,7 +161,7 @@ class SheetCells:
             raise too_large(f'The sheet "{self._title}" of {self._package.name}')
 
 
-def _serial_day(text: str) -> float:
+def _serial_day(text: str, day_zero: datetime.date) -> float:
     """An ISO 8601 date, time or duration, as Strict workbooks store them, in days."""
     if duration := _ISO_DURATION.fullmatch(text):
         days, hours, minutes, seconds = (float(part or 0) for part in duration.groups())
@@ -161,4 +170,6 @@ def _serial_day(text: str) -> float:
         text = f"{DAY_ZERO}T{text.removeprefix('T')}"
     moment = datetime.datetime.fromisoformat(text).replace(tzinfo=None)
     days = (moment - datetime.datetime.combine(DAY_ZERO, datetime.time())) / datetime.timedelta(1)
+    if day_zero != DAY_ZERO and days >= 1:
+        return days - (day_zero - DAY_ZERO).days
     return days - 1 if 1 <= days < 61 else days  # Excel counts a 29 February 1900

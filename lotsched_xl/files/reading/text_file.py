@@ -35,6 +35,10 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORE
 _SAVE_AS = 'Save it from the spreadsheet as .xlsx or as "CSV UTF-8".'
 
 
+class EmptyFileError(FileError):
+    """A text file holds nothing at all."""
+
+
 def read_text_file(path: Path, encoding: str = "") -> tuple[Grid, str]:
     """The file's cells, all as text, and a note if its encoding had to be guessed."""
     name = path.name
@@ -45,7 +49,7 @@ def read_text_file(path: Path, encoding: str = "") -> tuple[Grid, str]:
     text, note = _decode(read_bytes(path), name, encoding)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if not text.strip():
-        raise FileError(f"{name} is empty. Save or download it again.")
+        raise EmptyFileError(f"{name} is empty. Save or download it again.")
     if "\0" in text or re.match(r"\s*(?:%PDF|<[?!]|<html|<table|\{\\rtf)", text, re.IGNORECASE):
         raise FileError(f"{name} is neither a workbook nor a table in plain text. {_SAVE_AS}")
     declared = _DECLARED_SEPARATOR.match(text)

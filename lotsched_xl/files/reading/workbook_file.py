@@ -1,5 +1,6 @@
 """A workbook's sheets as grids, each read only when it is asked for."""
 
+import datetime
 import re
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -9,12 +10,9 @@ from lotsched_xl.files.reading.limits import is_too_large, too_large
 from lotsched_xl.files.reading.sheet_cells import SheetCells
 from lotsched_xl.files.reading.sheet_xml import read_sheet_xml
 from lotsched_xl.files.xml_text import decode
-from lotsched_xl.tables.cells import Area, Grid, number_maker, parse_area
-from lotsched_xl.tables.input_sheets import list_sheets
+from lotsched_xl.tables.cells import DAY_ZERO, DAY_ZERO_1904, Area, Grid, number_maker, parse_area
 from lotsched_xl.tables.inputs.items.table_search import find_tables
-from lotsched_xl.tables.inputs.sheet_titles import find_sheet
 from lotsched_xl.tables.ownership import SIGNATURE_COLUMN, SIGNATURE_ROW, is_signature
-from lotsched_xl.tables.parsing.findings import Findings
 from lotsched_xl.tables.parsing.grids import cell_at
 
 _HEAD_BYTES = 32_768
@@ -25,11 +23,6 @@ _BUILT_IN = {
     **dict.fromkeys([*range(14, 18), 22, *range(27, 37), *range(50, 59), *range(71, 82)], "d/m/yy"),
     **dict.fromkeys([*range(18, 22), 32, 33, 45, 46, 47, 75, 76, 78, 79, 80], "h:mm"),
 }
-
-
-def _is_input_title(title: str) -> bool:
-    is_list = any(find_sheet({title: lambda: None}, sheet, Findings()) for sheet in list_sheets())
-    return is_list or bool(_INPUT_TITLE.search(title))
 
 
 class WorkbookFile:
@@ -52,7 +45,7 @@ class WorkbookFile:
             return None
         xml = self._package.xml(entry.part)
         if is_too_large(xml.count(b"</c></row>"), xml.count(b"</c>")):
-            if _is_input_title(entry.title) or find_tables(self._top(entry, 200)):
+            if _INPUT_TITLE.search(entry.title) or find_tables(self._top(entry, 200)):
                 raise too_large(f'The sheet "{entry.title}" of {self._package.name}')
             return None  # such as years of sales, which should not stand in the way
         cells = self._read(entry, xml, whole=True)
@@ -66,7 +59,9 @@ class WorkbookFile:
 
     def _read(self, entry: SheetEntry, xml: bytes, *, whole: bool) -> SheetCells:
         package = self._package
-        cells = SheetCells(package, entry.title, self._number_makers, self._stores_placeholders)
+        cells = SheetCells(
+            package, entry.title, self._number_makers, self._stores_placeholders, self._day_zero
+        )
         try:
             read_sheet_xml(xml, cells, whole=whole)
         except (ValueError, IndexError):
@@ -84,6 +79,12 @@ class WorkbookFile:
             cell_styles = styles.iterfind("{*}cellXfs/{*}xf")
             return [number_maker(codes.get(style.get("numFmtId"), "")) for style in cell_styles]
         return []
+
+    @cached_property
+    def _day_zero(self) -> datetime.date:
+        options = self._workbook.find("{*}workbookPr")
+        from_1904 = options is not None and options.get("date1904") in ("1", "true")
+        return DAY_ZERO_1904 if from_1904 else DAY_ZERO
 
     @cached_property
     def _stores_placeholders(self) -> bool:

@@ -22,7 +22,10 @@ _ORDER = (
     "cycle_step search_effort sensitivity_change tolerance"
 )
 _KEYS = dict.fromkeys([*_ORDER.split(), *SETTING_FIELDS])
-SETTINGS = [*(SETTING_FIELDS[key] for key in _KEYS), DECIMAL_MARK]
+SETTINGS = [
+    *(SETTING_FIELDS[key] for key in _KEYS if not SETTING_FIELDS[key].is_dated),
+    DECIMAL_MARK,
+]
 
 
 def typed_tables(example: Example) -> dict[str, Rows]:

@@ -7,7 +7,7 @@ what the items and the lists share.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lotsched_xl.problem.items import Floats, Items
 from lotsched_xl.problem.settings import Settings
@@ -34,7 +34,7 @@ class ListRows(NamedTuple):
     """
 
     figures: Mapping[str, Floats]
-    labels: Mapping[str, Sequence[str | None]]
+    labels: Mapping[str, Sequence[Any]]  # text, dates and times
     place: Callable[[str, int], Place]  # the cell of a key and an entry, for a later message
 
 

@@ -1,11 +1,13 @@
 """The grids of changeover times and costs: "from" down the side, and "to" along the top."""
 
 import contextlib
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 
+from lotsched_xl.phrases import counted
 from lotsched_xl.problem.declarations import Kind
 from lotsched_xl.tables.cells import Grid, Value
 from lotsched_xl.tables.inputs.items import fields
@@ -14,6 +16,7 @@ from lotsched_xl.tables.inputs.steps.time_conversion import (
     as_working_time,
     bare_duration,
 )
+from lotsched_xl.tables.inputs.steps.typed_table import TypedTable
 from lotsched_xl.tables.parsing import grids
 from lotsched_xl.tables.parsing.decimal_mark import detect_decimal_mark
 from lotsched_xl.tables.parsing.figures import read_figure, why_no_value
@@ -21,6 +24,7 @@ from lotsched_xl.tables.parsing.findings import Place, UnreadableError
 from lotsched_xl.tables.parsing.headers import header_unit
 from lotsched_xl.tables.parsing.text import (
     folded,
+    forbids,
     holds_figure,
     is_blank,
     is_nothing,
@@ -88,6 +92,16 @@ class ChangeoverReader:
             if row in sources and column in targets
         }
         return self._read_cells(grid, corner, kind, {at: (pairs[at], cells[at]) for at in pairs})
+
+    def match_names(self, typed: TypedTable) -> None:
+        """Spell the From and To of a list of changeovers as the items do, or refuse them."""
+        for field in (field for field in typed.labels if field.key in ("before", "after")):
+            labels = typed.labels[field]
+            for entry, cell in enumerate(typed.cells[field]):
+                known = self._known(cell)
+                if labels[entry] and not known and not why_no_value(cell):
+                    typed.refuse(field, entry, self._why_unknown(cell))
+                labels[entry] = known
 
     def _known(self, cell: Value) -> str | None:
         return self._names.get(folded(label(cell)))
@@ -159,6 +173,9 @@ class ChangeoverReader:
             follows_itself = pair[0] == pair[1] and pair[0] not in self._families
             if follows_itself or is_nothing(cell) or (pair[0] == pair[1] and cell in ("x", "X")):
                 continue
+            if forbids(cell):
+                table[pair] = math.inf
+                continue
             place = grids.place(grid, *position, " to ".join(pair))
             try:
                 value, unit = read_figure(cell, kind, header, mark) or (0.0, header)
@@ -176,6 +193,8 @@ class ChangeoverReader:
                     self._findings.refuse(place, text)
             table[pair] = value
         self.units += [(place, unit) for unit, place in units.items()]
+        if forbidden := sum(value == math.inf for value in table.values()):
+            self._findings.note(f"{what.capitalize()}s forbid {counted(forbidden, 'change')}.")
         if table:
             self._note(what, len(table), (in_words(unit, kind) for unit in units))
         return table

@@ -1,12 +1,16 @@
 """Reading any list sheet from its declaration: a row of headers above a row for each entry."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lotsched_xl.phrases import counted, listed, readable
-from lotsched_xl.problem.declarations import Kind
+from lotsched_xl.problem.declarations import InputField, Kind
 from lotsched_xl.tables.cells import Grid
-from lotsched_xl.tables.input_sheets import InputSheet
+from lotsched_xl.tables.input_sheets import FORECAST, InputSheet
 from lotsched_xl.tables.inputs import ListRows
+from lotsched_xl.tables.inputs.forecast_grid import as_list
+from lotsched_xl.tables.inputs.items.fields import FAMILY
 from lotsched_xl.tables.inputs.items.reader import ItemTable
 from lotsched_xl.tables.inputs.items.totals import ONLY_TOTAL
 from lotsched_xl.tables.inputs.settings.values import TypedSettings
@@ -34,14 +38,18 @@ from lotsched_xl.tables.parsing.text import (
 _HEADER_WITHIN = 50  # rows from the top; titles and notes take fewer
 
 
-def read_list(
-    sheet: InputSheet, grid: Grid, items: ItemTable, settings: TypedSettings
+def read_entries(
+    sheet: InputSheet, grid: Grid, items: ItemTable, settings: TypedSettings, findings: Findings
 ) -> TypedTable | None:
-    """Read, convert and check a list, recording each fault. None if it has no entries."""
-    findings = items.typed.findings.about(grid.name or sheet.title)
-    table = _find_table(sheet, grid, findings)
+    """Read a list's figures and text as typed, recording each fault. None if it has no entries."""
+    findings = findings.about(grid.name or sheet.title)
+    rearranged = as_list(sheet, grid, findings) if sheet is FORECAST else None
+    grid, origin = rearranged or (grid, None)
+    table = _find_table(sheet, grid, items, findings)
     if table is None:
         return None
+    if origin:
+        table = replace(table, origin=origin)
     # A letter in Ignore columns means a column of the items, so only headers count here.
     headers = {folded(column.text) for column in table.columns}
     ignore = [name for name in settings.ignored_columns if folded(name) in headers]
@@ -53,18 +61,32 @@ def read_list(
         (findings.warn if has_figures else findings.note)(f"Columns not read: {listed(unread)}.")
     typed = TypedTable(table, assignment.sources, rows, findings)
     typed.read_figures(settings.decimal_mark, items.typed.mark)
-    goods = _match_items(typed, sheet, items)
+    _match_items(typed, sheet, items)
     if not typed.rows:
         return None
     _read_labels_and_refuse_blanks(typed)
     typed.refuse_unreadable()
+    return typed
+
+
+def date_fields(typed: TypedTable) -> list[InputField]:
+    """The list's columns that are neither figures nor text."""
+    return [field for field in typed.sources if not (field.is_figure or field.kind is Kind.TEXT)]
+
+
+def convert_list(sheet: InputSheet, typed: TypedTable, items: ItemTable) -> None:
+    """Bring the figures into the items' units, and check them."""
     _complete_rates(typed, items)
     convert_times(typed, items.scale)
+    position = {name: at for at, name in enumerate(items.typed.names)}
+    # An entry with no item takes the last position, which is added here with no unit.
+    rows = [position.get(name, -1) for name in typed.names]
+    goods = GoodsUnits(*(np.append(column, "")[rows] for column in items.goods))
     convert_goods(typed, sheet.columns, goods)
     typed.check_ranges()
     units = [f"{f.title} in {unit}" for f in typed.figures if (unit := typed.units_in_words(f))]
-    findings.note(", ".join([f"{counted(len(typed.rows), 'row')} read", *units]) + ".")
-    return typed
+    count = counted(len(typed.rows), "figure" if typed.table.origin else "row")
+    typed.findings.note(", ".join([f"{count} read", *units]) + ".")
 
 
 def list_rows(sheet: InputSheet, typed: TypedTable) -> ListRows:
@@ -77,7 +99,9 @@ def list_rows(sheet: InputSheet, typed: TypedTable) -> ListRows:
     )
 
 
-def _find_table(sheet: InputSheet, grid: Grid, findings: Findings) -> Table | None:
+def _find_table(
+    sheet: InputSheet, grid: Grid, items: ItemTable, findings: Findings
+) -> Table | None:
     """The first header with every required column, or else the one that comes closest."""
     end, required = grids.last_filled_row(grid) + 1, {f for f in sheet.columns if f.is_required}
     best, best_score = None, (0, 0)
@@ -89,7 +113,12 @@ def _find_table(sheet: InputSheet, grid: Grid, findings: Findings) -> Table | No
         if len(named) > 1 and named >= required:
             break
     if best is not None:
-        top, bottom, columns = read_header(grid, best, sheet.columns)
+        # An entry such as "A, B, X" has no figure, but must not pass for a row of units.
+        names = {*items.spellings, *map(folded, filter(None, items.typed.labels.get(FAMILY, ())))}
+        under = enumerate(grid.rows[best + 1 : best + _HEADER_WITHIN], best + 1)
+        entries = (row for row, cells in under if names & {folded(label(c)) for c in cells})
+        head = replace(grid, rows=grid.rows[: next(entries, end)])
+        top, bottom, columns = read_header(head, best, sheet.columns)
         return Table(grid, columns, top, bottom + 1, end)
     if end:
         titles = listed([field.title for field in sheet.columns], 99)
@@ -127,14 +156,14 @@ def _entry_rows(
     return rows
 
 
-def _match_items(typed: TypedTable, sheet: InputSheet, items: ItemTable) -> GoodsUnits:
-    """Give each entry its item's name, and return what that item is counted in.
+def _match_items(typed: TypedTable, sheet: InputSheet, items: ItemTable) -> None:
+    """Give each entry its item's name.
 
     Totals are dropped. So are unknown items, with a fault or a warning.
     """
     field = next((field for field in typed.sources if field.is_item_name), None)
     if field is None:
-        return GoodsUnits.unnamed(len(typed.rows))
+        return
     typed.refuse_errors(field)
     texts, spellings = list(map(label, typed.cells[field])), items.spellings
     meant = {text: spellings.get(folded(text)) for text in dict.fromkeys(texts)}
@@ -156,14 +185,10 @@ def _match_items(typed: TypedTable, sheet: InputSheet, items: ItemTable) -> Good
     typed.names = [meant[text] or "" for text in texts]
     typed.keep([at for at, text in enumerate(texts) if meant[text] or not text])
     typed.labels[field] = [name or None for name in typed.names]
-    position = {name: at for at, name in enumerate(items.typed.names)}
-    # An entry with no item takes the last position, which is added here with no unit.
-    rows = [position.get(name, -1) for name in typed.names]
-    return GoodsUnits(*(np.append(column, "")[rows] for column in items.goods))
 
 
 def _read_labels_and_refuse_blanks(typed: TypedTable) -> None:
-    for field in typed.sources:
+    for field in (field for field in typed.sources if field not in date_fields(typed)):
         if not (field.is_figure or field.is_item_name):
             typed.read_labels(field)
         if field.is_required:

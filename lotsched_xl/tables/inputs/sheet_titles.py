@@ -40,8 +40,8 @@ def _bare(title: str) -> str:
     return re.sub(r"[\s_-]|\((?:min|h|[$€£])\w*\)", "", folded(title))
 
 
-def warn_of_unread(sheets: Sheets, findings: Findings) -> None:
-    """Warn of each of these sheets that seems to hold settings or changeovers."""
+def warn_of_unread(sheets: Sheets, findings: Findings, *, all_are_input: bool = False) -> None:
+    """Warn of each of these sheets that seems to hold settings or changeovers, or else of all."""
     for name, load in sheets.items():
         if _LIKE_CHANGEOVERS.search(folded(name)):
             findings.warn(
@@ -49,6 +49,8 @@ def warn_of_unread(sheets: Sheets, findings: Findings) -> None:
             )
         elif _LIKE_SETTINGS.search(folded(name)) and _has_settings(load()):
             findings.warn(f'The sheet "{name}" was not read: only one named Settings is.')
+        elif all_are_input:
+            findings.warn(f'The file "{name}" was not read: no input sheet has that name.')
 
 
 def _has_settings(grid: Grid | None) -> bool:

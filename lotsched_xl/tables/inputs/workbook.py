@@ -1,24 +1,35 @@
 """Reading a whole workbook or text file, or the ranges given to a formula."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 from lotsched_xl.errors import InputError
 from lotsched_xl.problem.declarations import Kind
 from lotsched_xl.problem.items import Items
+from lotsched_xl.problem.rows import ROW_TYPES
 from lotsched_xl.problem.settings import SETTING_FIELDS
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.input_sheets import (
     CHANGEOVER_COSTS,
     CHANGEOVER_TIMES,
+    CHANGEOVERS,
+    DATE_ORDER,
+    LINE_RATES,
     SETTINGS_SHEET,
     SHEETS,
     TABLE,
     InputSheet,
     list_sheets,
 )
-from lotsched_xl.tables.inputs import Inputs
+from lotsched_xl.tables.inputs import Inputs, dated_tables
 from lotsched_xl.tables.inputs.changeover_grids import ChangeoverReader
+from lotsched_xl.tables.inputs.changeover_list import (
+    changeover_list_if_sound,
+    check_changeover_list,
+)
+from lotsched_xl.tables.inputs.date_order import DateReader
 from lotsched_xl.tables.inputs.items.plausibility import plausibility_warnings
 from lotsched_xl.tables.inputs.items.reader import ItemTable
 from lotsched_xl.tables.inputs.items.table_search import find_tables, headerless_table
@@ -26,14 +37,16 @@ from lotsched_xl.tables.inputs.items.table_selection import (
     NEEDED_HEADERS,
     Sheets,
     best_table,
+    choose_dated_table,
     choose_table,
 )
-from lotsched_xl.tables.inputs.lists import list_rows, read_list
+from lotsched_xl.tables.inputs.lists import convert_list, date_fields, list_rows, read_entries
 from lotsched_xl.tables.inputs.settings.storage import storage_scale
 from lotsched_xl.tables.inputs.settings.values import TypedSettings
 from lotsched_xl.tables.inputs.sheet_titles import find_sheet, warn_of_unread
 from lotsched_xl.tables.inputs.steps.columns import Table
 from lotsched_xl.tables.inputs.steps.quantity_units import check_currencies, units_used
+from lotsched_xl.tables.inputs.steps.typed_table import TypedTable
 from lotsched_xl.tables.ownership import SIGNATURE_COLUMN, SIGNATURE_ROW, is_signature
 from lotsched_xl.tables.parsing import grids
 from lotsched_xl.tables.parsing.findings import Findings
@@ -52,9 +65,16 @@ def read_sheets(
 
 
 def read_lazily(
-    sheets: Sheets, *, overrides: Mapping[str, str] | None = None, table: str | None = None
+    sheets: Sheets,
+    *,
+    overrides: Mapping[str, str] | None = None,
+    table: str | None = None,
+    all_are_input: bool = False,
 ) -> Inputs:
-    """As `read_sheets`, given a loader for each sheet, which is called only if needed, and once."""
+    """As `read_sheets`, given a loader for each sheet, which is called only if needed, and once.
+
+    With `all_are_input`, as for the files of a folder, each that is not read gets a warning.
+    """
     findings = Findings()
     unread: dict[str, Callable[[], Grid | None]] = {
         name: cache(partial(_unless_ours, load)) for name, load in sheets.items()
@@ -65,19 +85,32 @@ def read_lazily(
             grids_by_key[sheet.key] = unread.pop(name)()
     typed = TypedSettings(grids_by_key.get(SETTINGS_SHEET.key), overrides or {}, findings)
     try:
-        chosen = choose_table(unread, table or typed.text(TABLE), findings)
+        chosen = _items_table(unread, table or typed.text(TABLE), typed, findings)
     except InputError as error:
         findings.raise_faults(error.problems)
         raise
     unread.pop(chosen.grid.name, None)
     # Lists are looked for last, since the items may be on a sheet with such a title as "Stock".
     for sheet in list_sheets():
-        # Nothing is held against the title of a list that is turned off.
-        name = find_sheet(unread, sheet, findings if typed.turns_on(sheet) else Findings())
-        if name and _is_wanted(sheet, typed, findings):
-            grids_by_key[sheet.key] = unread.pop(name)()
-    warn_of_unread(unread, findings)
+        # Nothing is held against the title of a list that is turned off, or that may be the user's.
+        is_ours = typed.turns_on(sheet) and (typed.is_dated or sheet is not CHANGEOVERS)
+        if name := find_sheet(unread, sheet, findings if is_ours else Findings()):
+            load = unread.pop(name)
+            if _is_wanted(sheet, typed, findings):
+                grids_by_key[sheet.key] = grid = load()
+                if grid is None and is_ours:
+                    findings.refuse(f'The sheet "{name}"', "it is too large to read. Shorten it.")
+    warn_of_unread(unread, findings, all_are_input=all_are_input)
     return _assemble(chosen, typed, grids_by_key, findings)
+
+
+def _items_table(
+    sheets: Sheets, wanted: str | None, typed: TypedSettings, findings: Findings
+) -> Table:
+    if wanted or not typed.is_dated:
+        return choose_table(sheets, wanted, findings)
+    lists = [name for sheet in list_sheets() if (name := find_sheet(sheets, sheet, Findings()))]
+    return choose_dated_table(sheets, lists, findings)
 
 
 def read_ranges(items: Grid, settings: Grid | None = None, **others: Grid | None) -> Inputs:
@@ -86,7 +119,7 @@ def read_ranges(items: Grid, settings: Grid | None = None, **others: Grid | None
     Raises InputError with every fault.
     """
     findings = Findings()
-    typed = TypedSettings(settings, {}, findings)
+    typed = TypedSettings(settings, {}, findings, may_be_dated=False)
     for sheet in list_sheets():
         if others.get(sheet.key) and not _is_wanted(sheet, typed, findings):
             del others[sheet.key]
@@ -121,6 +154,12 @@ def _assemble(
 ) -> Inputs:
     """Read the items, and then the `others`, which are by the key of their sheet."""
     read = ItemTable(table, typed, findings)
+    entries = _read_lists(others, read, typed, findings)
+    hours = typed.working_hours
+    if typed.is_dated and hours is None:
+        hours = dated_tables.calendar_hours(read.typed, entries, typed.lines)
+    read.convert(hours)
+    read.check(dated_tables.needs(read.typed, entries) if typed.is_dated else None)
     units, columns = typed.units(), read.columns()
     settings = typed.settings(read.scale, storage_scale(read.typed, units.get("storage_limit")))
     priced = [*units_used(read.typed), *units.values()]
@@ -130,14 +169,27 @@ def _assemble(
             columns[sheet.key] = changeovers.read(grid, kind)
     priced += changeovers.units
     lists = {}
-    for sheet in list_sheets():
-        if (grid := others.get(sheet.key)) and (entries := read_list(sheet, grid, read, typed)):
-            lists[sheet.key] = list_rows(sheet, entries)
-            priced += units_used(entries)
+    for sheet in (sheet for sheet in list_sheets() if sheet.key in entries):
+        convert_list(sheet, entries[sheet.key], read)
+        lists[sheet.key] = list_rows(sheet, entries[sheet.key])
+        priced += units_used(entries[sheet.key])
+    grids_read = [columns.get(each.key, {}) for each in (CHANGEOVER_TIMES, CHANGEOVER_COSTS)]
+    if changes := entries.get(CHANGEOVERS.key):
+        check_changeover_list(changes, changeovers, *grids_read)
+    elif (grid := others.get(CHANGEOVERS.key)) and not typed.is_dated:
+        lists |= changeover_list_if_sound(grid, read, typed, changeovers, grids_read, priced)
     check_currencies(priced, findings)
     findings.raise_faults()
 
-    items = Items(**columns)
+    rows: dict[str, Any] = {
+        key: dated_tables.as_rows(key, lists[key]) for key in ROW_TYPES if key in lists
+    }
+    settings = replace(settings, calendar=rows.pop("calendar", ()))
+    if typed.is_dated:
+        rows.setdefault("orders", [])
+    items = Items(**columns, **rows)
+    if typed.is_dated:
+        dated_tables.check_plant(items, settings, read.typed, typed, lists)
     if read.scale.working_hours is None:
         findings.note("Working hours per week is not set, so the line works all 168.")
     first_row = table.grid.first_row
@@ -159,10 +211,34 @@ def _assemble(
     )
 
 
+def _read_lists(
+    others: Mapping[str, Grid | None], items: ItemTable, typed: TypedSettings, findings: Findings
+) -> dict[str, TypedTable]:
+    """The entries of each list, by its key, and the dates in them and in the settings."""
+    found = {
+        sheet: entries
+        for sheet in list_sheets()
+        if (grid := others.get(sheet.key)) and (typed.is_dated or sheet is not CHANGEOVERS)
+        if (entries := read_entries(sheet, grid, items, typed, findings))
+    }
+    cells = {
+        sheet.title: [cell for field in date_fields(entries) for cell in entries.cells[field]]
+        for sheet, entries in found.items()
+    }
+    dates = DateReader({"Settings": typed.date_cells(), **cells}, typed.text(DATE_ORDER), findings)
+    typed.read_dates(dates)
+    for sheet, entries in found.items():
+        for field in date_fields(entries):
+            entries.read_dates(field, dates, sheet.title)
+    return {sheet.key: entries for sheet, entries in found.items()}
+
+
 def _is_wanted(sheet: InputSheet, typed: TypedSettings, findings: Findings) -> bool:
     """Whether a list that is there is to be read. If not, a note says what would turn it on."""
     if typed.turns_on(sheet):
         return True
     setting = SETTING_FIELDS[sheet.needs_setting].title
-    findings.note(f"{sheet.title} was not read, since the setting {setting} is blank.")
+    # The repeating plan would be another if it knew the line rates, so this must not be missed.
+    say = findings.warn if sheet is LINE_RATES else findings.note
+    say(f"{sheet.title} was not read, since the setting {setting} is blank.")
     return False

@@ -58,6 +58,7 @@ class Findings:
         self.warnings: list[str] = []
         self.notes: list[str] = []
         self._faults: list[Fault] = []
+        self._seen: set[tuple[Place, str]] = set()
         self._prefix = ""
         self._counts: Counter[tuple[str, int]] = Counter()
 
@@ -72,6 +73,9 @@ class Findings:
         if isinstance(place, str):
             self._faults.append(Fault(f"{place}: {text}"))
             return
+        if (place, text) in self._seen:
+            return  # such as a date above a whole column of figures
+        self._seen.add((place, text))
         self._counts[place.sheet, place.column] += 1
         if self._counts[place.sheet, place.column] <= MOST_PER_COLUMN:
             fault = Fault(f"{place}: {text}", place.sheet or None, place.row, place.column)

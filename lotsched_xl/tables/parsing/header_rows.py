@@ -3,7 +3,6 @@
 import re
 from typing import NamedTuple
 
-from lotsched_xl.problem.declarations import Kind
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.parsing import grids
 from lotsched_xl.tables.parsing.findings import UnreadableError
@@ -110,7 +109,7 @@ def _figures_named(grid: Grid, row: int, among: Fields) -> int:
 def _is_name(grid: Grid, row: int, column: int, among: Fields) -> bool:
     """Whether a cell is the header of a column of text, such as Item or Line."""
     header = match_header(label(grids.cell_at(grid, row, column)), among)
-    return header is not None and header.field.kind is Kind.TEXT
+    return header is not None and not header.field.is_figure
 
 
 def _header_line(grid: Grid, row: int, width: int, spans: bool, among: Fields) -> list[str]:

@@ -183,7 +183,7 @@ def _match(
     field = name.field
     rest = _without_repeats([*before, ";", *after], field)
     outside = [rest[index] for index in _outside_brackets(rest)]
-    if field.kind is Kind.TEXT:
+    if not field.is_figure:
         return None if outside else Header(field, name.fit, preference=name.preference)
     if name.is_symbol and (before or not _may_follow_symbol(outside)):
         return None

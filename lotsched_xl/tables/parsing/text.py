@@ -50,6 +50,11 @@ def is_nothing(value: Value) -> bool:
     return isinstance(value, str) and folded(value).strip("$€£ ") in ("-", "--", "none", "nil")
 
 
+def forbids(value: Value) -> bool:
+    """Whether a changeover's cell says that the change is never made."""
+    return isinstance(value, str) and folded(value) in ("x", "×", "no", "forbidden", "not allowed")
+
+
 def holds_figure(value: Value) -> bool:
     """Whether a cell was meant as a figure, though it may be unreadable or an error value."""
     if isinstance(value, str):

@@ -1,5 +1,8 @@
 """One description of the result sheets, for the file writer, Excel and Calc alike."""
 
+from dataclasses import replace
+
+from lotsched_xl.problem.items import with_first_line_rates
 from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.layout import Sheet, Titles
@@ -12,6 +15,7 @@ from lotsched_xl.tables.results.workings import bounds_sheet, iterations_sheet
 
 def describe_results(inputs: Inputs, solution: Solution, titles: Titles) -> list[Sheet]:
     """All six sheets, in the order of their tabs. One with nothing to show says why."""
+    inputs = replace(inputs, items=with_first_line_rates(inputs.items))
     return [
         results_sheet(titles["Results"], inputs, solution),
         schedule_sheet(titles["Schedule"], inputs, solution),

@@ -25,6 +25,9 @@ _POINTS = 33
 def charts_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
     """The sheet, with those of its four charts that have something to show."""
     page = Page(title, "Charts", (86, 86))
+    if solution.dated and next(inputs.items.repeating_faults(), None):
+        page.put(2, 0, solution.economic_answer, look.WARNING, 2)
+        return page.finished()
     page.end_print_at(_FIRST_ROW + 1)
     data = ChartData(page, _DATA_ROW)
     lots = DecayingLots.of(inputs.items)

@@ -34,7 +34,9 @@ class Headline(NamedTuple):
 
 def headlines(settings: Settings, solution: Solution) -> list[Headline]:
     """The rows, which are always the same ones. A figure that does not exist reads "none"."""
-    status = NamedFigure("LS_STATUS", solution.status, alarming=solution.plan is None)
+    status = NamedFigure(
+        "LS_STATUS", solution.status, alarming=solution.status not in ("ok", "limited")
+    )
     return [
         Headline("Status", None, "General", status, bold=True),
         *_time_rows(settings, solution),

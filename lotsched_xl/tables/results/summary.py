@@ -44,7 +44,10 @@ def results_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
 
 
 def _add_words(page: Page, inputs: Inputs, solution: Solution) -> None:
-    page.paragraph(_ANSWER_ROW, f"{solution.answer}\n{solution.economic_answer}", look.ANSWER)
+    answers = solution.answers
+    if solution.dated:
+        answers[0] += " For its runs, stock and orders, run lotsched solve with --json."
+    page.paragraph(_ANSWER_ROW, "\n".join(answers), look.ANSWER)
     page.name("LS_ANSWER", _ANSWER_ROW, 0)
     warnings = [*solution.warnings, *inputs.warnings]
     banner = _take_a_rowful(page, warnings, 0, len(_WIDTHS) - 2)

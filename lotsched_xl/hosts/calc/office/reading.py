@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from datetime import date
 from typing import Any, Iterator, Tuple
 
 from com.sun.star.sheet.CellFlags import DATETIME, FORMULA, STRING, VALUE
@@ -40,7 +41,12 @@ def read_range(document: Uno, cells: Uno) -> dict[str, Any]:
 
 def read_sheet(document: Uno, sheet: Uno) -> dict[str, Any]:
     """The fields of `Cells` for all that a sheet uses."""
-    return {**_read(document, sheet, _used_corners(sheet)), "hidden": not sheet.IsVisible}
+    zero = document.NullDate
+    return {
+        **_read(document, sheet, _used_corners(sheet)),
+        "hidden": not sheet.IsVisible,
+        "date_offset": (date(zero.Year, zero.Month, zero.Day) - date(1899, 12, 30)).days,
+    }
 
 
 def format_codes(document: Uno, cells: Uno) -> Iterator[tuple[Uno, str]]:

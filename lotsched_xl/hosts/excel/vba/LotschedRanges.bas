@@ -69,6 +69,7 @@ Public Function DescribedSheet(ByVal sheet As Worksheet, ByVal mostCells As Doub
     Next defined
     DescribedSheet = "{" & Described(area, values) & ",""area"":[" & Corners(area) & "]" & _
         ",""hidden"":" & Truth(sheet.Visible <> xlSheetVisible) & _
+        ",""date_offset"":" & IIf(sheet.Parent.Date1904, "1462", "0") & _
         ",""hidden_rows"":" & Listed(hiddenRows) & ",""errors"":" & Listed(errorCells) & _
         ",""tables"":" & Listed(tables) & "}"
 End Function

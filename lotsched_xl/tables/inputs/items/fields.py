@@ -2,7 +2,8 @@
 
 from lotsched_xl.problem.items import ITEM_FIELDS, SHEET_ONLY_FIELDS
 
-COLUMNS = (*ITEM_FIELDS.values(), *SHEET_ONLY_FIELDS)
+COLUMNS = (*(field for field in ITEM_FIELDS.values() if not field.is_dated), *SHEET_ONLY_FIELDS)
+DATED_COLUMNS = tuple(field for field in ITEM_FIELDS.values() if field.is_dated)
 REQUIRED = tuple(field for field in COLUMNS if field.is_required)
 
 _BY_KEY = {field.key: field for field in COLUMNS}

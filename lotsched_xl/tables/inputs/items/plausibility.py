@@ -91,8 +91,8 @@ def _spoiled_share(items: Items) -> NDArray[np.float64]:
 
     That is close enough to T* for a warning, and needs no search.
     """
-    lots, shares = DecayingLots.of(items), np.zeros(len(items))
     with np.errstate(all="ignore"):
+        lots, shares = DecayingLots.of(items), np.zeros(len(items))
         weight = (lots.carrying_cost * lots.demand * lots.complement).sum()
         cycle = float(np.sqrt(2 * items.setup_cost[lots.rows].sum() / weight))
         if 0 < cycle < np.inf:
@@ -218,6 +218,8 @@ def _text_around(typed: TypedTable) -> Iterator[str]:
 
 def _contradicts_demand(typed: TypedTable, text: str) -> bool:
     """Whether a title gives a multiple or a period that the demand was not read in."""
+    if fields.DEMAND not in typed.cells:
+        return False
     header, read_as = typed.sources[fields.DEMAND].unit, typed.figures[fields.DEMAND].units[0]
     words = words_of(text[:200])
     if not header.multiple and {"000", "thousands", "millions"} & set(words):

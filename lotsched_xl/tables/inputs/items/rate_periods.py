@@ -63,6 +63,13 @@ def complete_rates(typed: TypedTable, setting: Span | None) -> None:
         typed.findings.note(f"{listed(taken)} {verb} read per {usual}, like Demand.")
 
 
+def refuse_bare_rates(typed: TypedTable) -> None:
+    """With no Demand and no Time unit setting, nothing says what a rate with no unit is per."""
+    for field, column in typed.figures.items():
+        if field.kind.is_rate and not all(unit.period for unit, _ in column.by_unit()):
+            refuse_bare_rate(typed, field, "there is no Demand or Time unit to take one from")
+
+
 def _complete_demand(
     typed: TypedTable,
     stated: Mapping[Span, InputField],

@@ -13,13 +13,15 @@ from lotsched_xl.problem.settings import SETTING_FIELDS
 from lotsched_xl.tables.cells import column_letters
 from lotsched_xl.tables.inputs import UNUSED, ColumnReading
 from lotsched_xl.tables.inputs.items import fields
+from lotsched_xl.tables.inputs.items.dated_columns import warn_of_dated_columns, with_dated_headers
 from lotsched_xl.tables.inputs.items.rate_periods import (
     choose_time_unit,
     complete_rates,
+    refuse_bare_rates,
     refuse_unit_columns,
 )
 from lotsched_xl.tables.inputs.items.rows import TableBody, rows_with_figures
-from lotsched_xl.tables.inputs.items.rules import ItemRules
+from lotsched_xl.tables.inputs.items.rules import DatedNeeds, ItemRules
 from lotsched_xl.tables.inputs.items.totals import without_totals
 from lotsched_xl.tables.inputs.settings.values import TypedSettings
 from lotsched_xl.tables.inputs.steps.columns import (
@@ -58,34 +60,60 @@ class ItemTable:
     """
 
     def __init__(self, table: Table, settings: TypedSettings, findings: Findings) -> None:
-        ignore, columns = settings.ignored_columns, _with_index_as_item(table.columns)
-        assignment = assign_columns(table, columns, fields.COLUMNS, ignore, findings)
-        self.ignored = assignment.ignored
-        set_mark, set_unit = settings.decimal_mark, settings.text(SETTING_FIELDS["time_unit"])
-        if fields.DEMAND not in assignment.sources:
+        """Read the cells. `convert` and `check` follow, once the other sheets are read."""
+        columns = _with_index_as_item(table.columns)
+        self._is_dated, declared = settings.is_dated, fields.COLUMNS
+        if settings.is_dated:
+            columns = with_dated_headers(columns)
+            # Orders and line rates may stand in for these, so `check` looks for them item by item.
+            optional = fields.DEMAND, fields.PRODUCTION_RATE
+            declared = tuple(field for field in declared if field not in optional)
+        assignment = assign_columns(table, columns, declared, settings.ignored_columns, findings)
+        if not settings.is_dated:
+            warn_of_dated_columns(table, assignment.spare, settings.has_plan_from, findings)
+        self.ignored, self._refused = assignment.ignored, assignment.refused
+        set_mark = settings.decimal_mark
+        self._set_unit = settings.text(SETTING_FIELDS["time_unit"])
+        demand = assignment.sources.get(fields.DEMAND)
+        if demand is None and (
+            fields.DEMAND in self._refused or fields.SETUP_COST in self._refused
+        ):
             findings.raise_faults()
-        if not assignment.sources[fields.DEMAND].unit.period:
+        if demand and not demand.unit.period:
             refuse_unit_columns(table, assignment.spare, findings)
         typed = self.typed = _read_cells(table, assignment, set_mark, findings)
+        if not settings.is_dated:
+            _refuse_several_lines(typed)
         settings.read_figures(typed.mark)
-        self.scale = TimeScale(choose_time_unit(typed, set_unit), settings.working_hours)
-        complete_rates(typed, Span(set_unit) if set_unit else None)
+
+    def convert(self, working_hours: float | None) -> None:
+        """Bring the figures into one unit of time, and one way of counting each item."""
+        typed, set_unit = self.typed, self._set_unit
+        self.scale = TimeScale(choose_time_unit(typed, set_unit), working_hours, self._is_dated)
+        if self._is_dated and not (set_unit or any(typed.figures[fields.DEMAND].by_unit())):
+            refuse_bare_rates(typed)
+        else:
+            complete_rates(typed, Span(set_unit) if set_unit else None)
         convert_times(typed, self.scale)
         _warn_of_mixed_measures(typed)
         self.goods = GoodsUnits.unnamed(len(typed.rows))
-        convert_goods(typed, fields.COLUMNS, self.goods)
-        ItemRules(typed, self.scale.time_unit).apply(assignment.refused)
+        convert_goods(typed, (*fields.COLUMNS, *fields.DATED_COLUMNS), self.goods)
+
+    def check(self, dated: DatedNeeds | None) -> None:
+        """Record each fault in an item's figures, alone and together."""
+        ItemRules(self.typed, self.scale.time_unit, dated).apply(self._refused)
 
     def columns(self) -> dict[str, Any]:
         """The arguments of `Items`, other than the changeovers."""
         typed = self.typed
-        figures = {f.key: typed.with_defaults(f) for f in typed.values if f.key in ITEM_FIELDS}
+        given = (*fields.REQUIRED, *typed.values)
+        figures = {f.key: typed.with_defaults(f) for f in given if f.key in ITEM_FIELDS}
         labels = {f.key: each for f, each in typed.labels.items() if f.key in ITEM_FIELDS}
         return {"names": typed.names, **figures, **labels}
 
     def goods_in_words(self) -> str:
         """What the items are counted in, such as "cases", or "own units" if they differ."""
-        made = self.typed.values[fields.DEMAND] > 0
+        made = (self.typed.values[fields.DEMAND] > 0) | self._is_dated
         units = {goods or ANY_GOODS for goods in self.goods.unit[made]}
         return plural(units.pop()) if len(units) == 1 else "own units"
 
@@ -93,7 +121,9 @@ class ItemTable:
         """How each column was understood, from left to right."""
         for field, source in sorted(self.typed.sources.items(), key=lambda pair: pair[1].position):
             unit = self.typed.units_in_words(field) or UNUSED if field.is_figure else ""
-            yield ColumnReading(column_letters(source.place.column), source.text, field.title, unit)
+            if field in self.typed.cells:
+                letter = column_letters(source.place.column)
+                yield ColumnReading(letter, source.text, field.title, unit)
 
     @cached_property
     def spellings(self) -> dict[str, str]:
@@ -131,6 +161,8 @@ def _read_cells(
     _check_count(table, len(rows), findings)
     typed = TypedTable(table, assignment.sources, rows, findings)
     typed.read_figures(set_mark)
+    if fields.DEMAND not in typed.figures:
+        typed.add_blank_column(fields.DEMAND)
     figures = {field: column.values for field, column in typed.figures.items()}
     typed.keep(without_totals(body, rows, figures, findings))
     _check_count(table, len(typed.rows), findings)
@@ -141,7 +173,6 @@ def _read_cells(
     for field in typed.sources:
         if not field.is_figure and field is not fields.ITEM:
             typed.read_labels(field)
-    _refuse_several_lines(typed)
     typed.refuse_unreadable()
     return typed
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from lotsched_xl.phrases import listed
 from lotsched_xl.problem.declarations import InputField, Kind
 from lotsched_xl.tables.cells import Date, Value
+from lotsched_xl.tables.input_sheets import UNDATED_SETTINGS
 from lotsched_xl.tables.inputs.items import fields
 from lotsched_xl.tables.inputs.settings.layout import is_setting
 from lotsched_xl.tables.inputs.steps.columns import ColumnSource, Table, column_span
@@ -121,7 +122,7 @@ def _start_of_footer(body: TableBody) -> int:
 def _opens_footer(body: TableBody, row: int) -> bool:
     cells = body.filled(row)
     first = label(cells[0])
-    if is_setting(first) or first.endswith(":"):
+    if is_setting(first, UNDATED_SETTINGS) or first.endswith(":"):
         return True
     if summary := _SUMMARY.match(first):
         return not summary[1] or match_header(first[summary.end() :], fields.COLUMNS) is not None

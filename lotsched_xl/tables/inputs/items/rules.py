@@ -1,5 +1,8 @@
 """The rules that tie an item's figures together, such as a production rate above the demand."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,26 +17,39 @@ _NEED_UNIT_COST = (fields.DECAY_RATE, fields.SCRAP_RATE, fields.HOLDING_RATE)
 _AGREEMENT = 0.05
 
 
+class DatedNeeds(NamedTuple):
+    """What the other sheets of a dated plant say of each item."""
+
+    made: NDArray[np.bool_]  # whether it may have to be made
+    given: Mapping[InputField, NDArray[np.bool_]]  # whether Line rates supplies that figure
+
+
 class ItemRules:
     """The checks that involve several of an item's figures.
 
     They work on `typed.values`, in which a figure that was already refused is NaN, and passes.
     """
 
-    def __init__(self, typed: TypedTable, time_unit: str) -> None:
+    def __init__(self, typed: TypedTable, time_unit: str, dated: DatedNeeds | None) -> None:
         self._typed, self._values, self._time_unit = typed, typed.values, time_unit
-        self._made = typed.values[fields.DEMAND] != 0
+        self._dated = dated
+        self._made = dated.made if dated else typed.values[fields.DEMAND] != 0
 
     def apply(self, refused: set[InputField]) -> None:
         """Record each fault, and turn holding rates into holding costs.
 
         Nothing more is said of the `refused` fields, whose headers were at fault.
         """
-        self._check_blanks(refused)
+        if self._dated:
+            self._check_dated_blanks(refused)
+        else:
+            self._check_blanks(refused)
         if fields.UNIT_COST not in refused:
             self._check_unit_cost()
         self._apply_holding_rate()
         self._typed.check_ranges(in_use=self._made)
+        if self._dated:
+            return  # it has a plan for an overloaded line, and for no demand
         self._check_production_rate()
         if not self._made.any():
             self._typed.findings.refuse(
@@ -43,6 +59,26 @@ class ItemRules:
 
     def _column(self, field: InputField) -> Floats:
         return self._values.get(field, np.full(len(self._made), np.nan))
+
+    def _lacking(self, field: InputField) -> NDArray[np.bool_]:
+        given = self._dated.given.get(field, np.False_) if self._dated else np.False_
+        lacking: NDArray[np.bool_] = self._typed.blank(field) & self._made & ~given
+        return lacking
+
+    def _check_dated_blanks(self, refused: set[InputField]) -> None:
+        for field in (fields.PRODUCTION_RATE, fields.SETUP_COST, fields.HOLDING_COST):
+            lacking = self._lacking(field)
+            if field is fields.HOLDING_COST:
+                lacking &= self._typed.blank(fields.HOLDING_RATE)
+                has_rate = fields.HOLDING_RATE in refused or field not in self._values
+                field = fields.HOLDING_RATE if has_rate else field
+            way_out = ", or give the item rows in Line rates" * (field is fields.PRODUCTION_RATE)
+            fault = (
+                "is blank. Type a figure" if field in self._values else "is missing. Add its column"
+            )
+            if refused.isdisjoint((field, fields.HOLDING_COST)):
+                for item in _where(lacking):
+                    self._typed.refuse(field, item, f"the {field.title.lower()} {fault}{way_out}.")
 
     def _check_blanks(self, refused: set[InputField]) -> None:
         blanks = {field: self._typed.blank(field) & self._made for field in fields.REQUIRED}
@@ -66,7 +102,7 @@ class ItemRules:
                     self._typed.refuse(field, item, text)
 
     def _check_unit_cost(self) -> None:
-        lacking = self._typed.blank(fields.UNIT_COST) & self._made
+        lacking = self._lacking(fields.UNIT_COST)
         for field in _NEED_UNIT_COST:
             if field not in self._values:
                 continue

@@ -1,7 +1,7 @@
 """Choosing the table of items, where a workbook has several or the user names one."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NoReturn, TypeAlias
 
 from lotsched_xl.errors import InputError
@@ -46,6 +46,16 @@ def choose_table(sheets: Sheets, wanted: str | None, findings: Findings) -> Tabl
     else:
         tables = _tables_on(_loaded(sheets, list(sheets)))
     return best_table(tables, findings) or _refuse_for_none(_loaded(sheets, list(sheets)), "")
+
+
+def choose_dated_table(sheets: Sheets, lists: Collection[str], findings: Findings) -> Table:
+    """As `choose_table`, where the items may lack a demand and a rate, which a list may have."""
+    others = [name for name in sheets if name not in lists]
+    for names in ([name for name in others if folded(name) == "items"], others):
+        tables = [table for table in _tables_on(_loaded(sheets, names)) if table.is_filled]
+        if table := best_table(tables, findings):
+            return table
+    return choose_table(sheets, None, findings)
 
 
 def best_table(tables: Sequence[Table], findings: Findings) -> Table | None:

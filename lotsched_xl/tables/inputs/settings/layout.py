@@ -9,7 +9,7 @@ from lotsched_xl.tables.cells import Grid, Value
 from lotsched_xl.tables.input_sheets import SETTINGS
 from lotsched_xl.tables.parsing import grids
 from lotsched_xl.tables.parsing.findings import Findings, Place
-from lotsched_xl.tables.parsing.headers import Fit, match_header
+from lotsched_xl.tables.parsing.headers import Fields, Fit, match_header
 from lotsched_xl.tables.parsing.text import folded, holds_figure, is_blank, label, quoted
 
 _VALUE_HEADINGS = ("value", "values", "val", "choice", "your value", "input")
@@ -65,9 +65,9 @@ def _beyond_value(grid: Grid, row: int, layout: _Layout) -> Value:
     return cell if is_figure and heading in _PROSE_HEADINGS else None
 
 
-def is_setting(name: str) -> bool:
+def is_setting(name: str, among: Fields = SETTINGS) -> bool:
     """Whether text is a setting's name, correctly spelt."""
-    header = match_header(name, SETTINGS)
+    header = match_header(name, among)
     return header is not None and header.fit is Fit.EXACT
 
 

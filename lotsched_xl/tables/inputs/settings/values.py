@@ -1,5 +1,6 @@
 """The values of the settings, from the Settings sheet and from `--set`."""
 
+import datetime
 import re
 from collections.abc import Mapping
 from functools import cached_property
@@ -9,9 +10,16 @@ from lotsched_xl.phrases import listed
 from lotsched_xl.problem.declarations import InputField, Kind
 from lotsched_xl.problem.settings import SETTING_FIELDS, Settings
 from lotsched_xl.problem.time_units import HOURS_PER_WEEK
-from lotsched_xl.tables.cells import Clock, Date, Grid, Value
-from lotsched_xl.tables.input_sheets import DECIMAL_MARK, IGNORE_COLUMNS, SETTINGS, InputSheet
-from lotsched_xl.tables.inputs.settings.layout import SettingRow, find_setting_rows
+from lotsched_xl.tables.cells import DAY_ZERO, Clock, Date, Grid, Value
+from lotsched_xl.tables.input_sheets import (
+    DECIMAL_MARK,
+    IGNORE_COLUMNS,
+    SETTINGS,
+    UNDATED_SETTINGS,
+    InputSheet,
+)
+from lotsched_xl.tables.inputs.date_order import DateReader
+from lotsched_xl.tables.inputs.settings.layout import SettingRow, find_setting_rows, is_setting
 from lotsched_xl.tables.inputs.steps.time_conversion import (
     TimeScale,
     as_working_time,
@@ -20,7 +28,7 @@ from lotsched_xl.tables.inputs.steps.time_conversion import (
 from lotsched_xl.tables.parsing.choices import read_choice, why_not_allowed
 from lotsched_xl.tables.parsing.figures import TypedFigure, read_figure, why_no_value
 from lotsched_xl.tables.parsing.findings import Findings, Place, UnreadableError
-from lotsched_xl.tables.parsing.headers import Fit, Header, match_header
+from lotsched_xl.tables.parsing.headers import Fields, Fit, Header, match_header
 from lotsched_xl.tables.parsing.text import (
     folded,
     holds_figure,
@@ -33,11 +41,13 @@ from lotsched_xl.tables.parsing.text import (
 from lotsched_xl.tables.parsing.unit_words import TIMES
 from lotsched_xl.tables.parsing.units import Unit
 
-_TITLES = [field.title for field in SETTINGS]
+_PLAN_FROM = SETTING_FIELDS["plan_from"]
+_LIKE_PLAN_FROM = re.compile(r"start|begin|today|first day|\bfrom\b|plan\w* (?:date|form)")
+_FOR_A_DATED_PLAN = 'For a dated plan, name it "Plan from".'
 _WORKING_HOURS = SETTING_FIELDS["working_hours_per_week"]
 # A row that holds one of these is taken for a setting, whatever its name.
 _CHOICE_WORDS = {*TIMES}.union(
-    *({key, *others} for field in SETTINGS for key, others in field.rule.choices.items())
+    *({key, *others} for field in UNDATED_SETTINGS for key, others in field.rule.choices.items())
 )
 # What people type in place of a blank.
 _DEFAULTS = {"default", "auto", "automatic", "no limit", "unlimited", "n/a"}
@@ -56,33 +66,67 @@ class TypedSettings:
     depend on the table of items.
     """
 
-    def __init__(self, grid: Grid | None, overrides: Mapping[str, str], findings: Findings) -> None:
-        self._findings = findings
+    def __init__(
+        self,
+        grid: Grid | None,
+        overrides: Mapping[str, str],
+        findings: Findings,
+        *,
+        may_be_dated: bool = True,
+    ) -> None:
+        self._findings, self._grid = findings, grid
         self._typed: dict[InputField, _Entry] = {}
         self._figures: dict[InputField, TypedFigure] = {}
-        for setting in find_setting_rows(grid, findings) if grid else ():
-            self._add(setting)
+        self._values: dict[str, object] = {}  # those that are neither figures nor text
+        rows = list(find_setting_rows(grid, findings) if grid else ())
         for name, text in overrides.items():
-            self._add(SettingRow(name, text, f"--set {name}={text}", f"--set {name}={text}"))
+            rows.append(SettingRow(name, text, f"--set {name}={text}", f"--set {name}={text}"))
+        self.has_plan_from = False
+        for row in (row for row in rows if is_setting(row.name, (_PLAN_FROM,))):
+            stays_set = self.has_plan_from and not isinstance(row.place, str)
+            self.has_plan_from = stays_set or not _is_unset(row.value)
+        self.is_dated = self.has_plan_from and may_be_dated
+        # Without a dated plan, its settings must not make a fault of a remark with a like name.
+        self._known = SETTINGS if self.is_dated else UNDATED_SETTINGS
+        for row in rows:
+            if self.is_dated or not self._is_passed_over(row):
+                self._add(row)
         if overrides:
             # Otherwise saved results would disagree with the Settings sheet for no visible reason.
             given = [f"{name} = {text or 'default'}" for name, text in overrides.items()]
             findings.note(f"Set for this run only: {'; '.join(given)}.")
 
+    def _is_passed_over(self, setting: SettingRow) -> bool:
+        """Whether this is a setting of the dated plan, which is not being read."""
+        header = match_header(setting.name, SETTINGS)
+        if not (header and header.field.is_dated and header.fit <= Fit.BAD_UNIT):
+            return False
+        if not (self.has_plan_from or _is_unset(setting.value)):
+            self._findings.warn(
+                f"{setting.name_place}: {header.field.title} was not read, since the setting "
+                "Plan from is blank."
+            )
+        return True
+
     def _add(self, setting: SettingRow) -> None:
-        header, value = _match(setting.name, setting.unit), setting.value
-        if header is None and _is_remark(setting):
+        header, value = _match(setting.name, setting.unit, self._known), setting.value
+        titles = [field.title for field in self._known]
+        if header is None and _is_remark(setting, titles):
+            is_start = _LIKE_PLAN_FROM.search(folded(setting.name)) and not self.has_plan_from
             self._findings.warn(
                 f"{setting.name_place}: {quoted(setting.name)} is not a setting: not read."
+                + f" {_FOR_A_DATED_PLAN}" * bool(is_start)
             )
             return
         if header is None or header.fit > Fit.FALLBACK:
-            fault = _why_unknown(setting.name, header)
+            fault = _why_unknown(setting.name, header, titles)
+            if _LIKE_PLAN_FROM.search(folded(setting.name)) and not self.has_plan_from:
+                fault += f" {_FOR_A_DATED_PLAN}"
             self._findings.refuse(setting.name_place, f"{quoted(setting.name)} {fault}")
             return
         entry, earlier = _Entry(setting.place, value, header.unit), self._typed.get(header.field)
         is_override = isinstance(setting.place, str)
-        if is_blank(value) or is_nothing(value) or folded(label(value)) in _DEFAULTS:
+        if _is_unset(value) or _says_default(header.field, value):
             if is_override:
                 self._typed.pop(header.field, None)
         elif earlier and not is_override and (earlier.value, earlier.unit) != (value, header.unit):
@@ -131,6 +175,40 @@ class TypedSettings:
                 except UnreadableError as error:
                     self._findings.refuse(entry.place, f"{field.title}{error}")
 
+    def date_cells(self) -> list[Value]:
+        """The values that are dates, as they were typed."""
+        return [entry.value for field, entry in self._typed.items() if field.kind is Kind.DATE]
+
+    def read_dates(self, dates: DateReader) -> None:
+        """Read each value that is neither a figure nor text."""
+        day_zero = self._grid.day_zero if self._grid else DAY_ZERO
+        for field, (place, cell, _) in self._typed.items():
+            if not field.is_figure and field.kind is not Kind.TEXT:
+                try:
+                    self._values[field.key] = dates.read(cell, field, "Settings", day_zero)
+                except UnreadableError as error:
+                    self._findings.refuse(place, f"{field.title}{error}")
+        start = self._values.get("plan_from")
+        if start and self._grid and start != (today := datetime.date.today()):
+            place = self.place("plan_from")
+            if not isinstance(place, str) and (place.row, place.column) in self._grid.from_clock:
+                self._findings.warn(
+                    f"{place}: Plan from follows TODAY(), but the value stored in the file is "
+                    f"{start}, and today is {today}. It may be stale: open the workbook and save "
+                    "it again, or type the date."
+                )
+
+    def place(self, key: str) -> Place | str:
+        """Where a setting was typed, or else its name."""
+        field = SETTING_FIELDS[key]
+        return self._typed[field].place if field in self._typed else field.title
+
+    @property
+    def lines(self) -> int:
+        """The Lines setting, once the figures have been read."""
+        figure = self._figures.get(SETTING_FIELDS["lines"])
+        return int(figure.value) if figure else 1
+
     @property
     def working_hours(self) -> float | None:
         """The working hours per week, or None if not set. 168 stands in for a refused value."""
@@ -147,7 +225,9 @@ class TypedSettings:
 
         Those that were refused keep their defaults, so that other faults can still be found.
         """
-        values: dict[str, Any] = {"time_unit": scale.time_unit}
+        values: dict[str, Any] = {"time_unit": scale.time_unit, **self._values}
+        if self.is_dated and scale.working_hours:
+            values["working_hours_per_week"] = scale.working_hours
         for field, (value, unit) in self._figures.items():
             span = unit.duration or unit.period
             if value and not span and (field.kind.is_duration or field.kind.is_rate):
@@ -159,7 +239,7 @@ class TypedSettings:
                 value *= storage_scale if field.key == "storage_limit" else 1
                 values[field.key] = int(value) if field.rule.whole else value
         for key, field in SETTING_FIELDS.items():
-            if not field.is_figure and key not in values and (text := self.text(field)):
+            if field.kind is Kind.TEXT and key not in values and (text := self.text(field)):
                 values[key] = text
         return Settings(**values)
 
@@ -170,30 +250,38 @@ class TypedSettings:
         self._findings.refuse(place, f"{field.title}, {quoted(value)}, {why}")
 
 
-def _match(name: str, unit_text: str) -> Header | None:
+def _is_unset(value: Value) -> bool:
+    return is_blank(value) or is_nothing(value) or folded(label(value)) in _DEFAULTS
+
+
+def _says_default(field: InputField, value: Value) -> bool:
+    return field.key == "setup_lost_after" and folded(label(value)) == "never"
+
+
+def _match(name: str, unit_text: str, among: Fields) -> Header | None:
     """The setting that a name means. Text from the next cell is its unit only if it suits it."""
-    header = match_header(name, SETTINGS)
+    header = match_header(name, among)
     if unit_text and header and header.field.is_figure:
-        with_unit = match_header(f"{name} ({unit_text})", SETTINGS)
+        with_unit = match_header(f"{name} ({unit_text})", among)
         if with_unit and with_unit.fit is Fit.EXACT and not with_unit.unit.remarks:
             return with_unit
     return header
 
 
-def _is_remark(setting: SettingRow) -> bool:
+def _is_remark(setting: SettingRow, titles: list[str]) -> bool:
     """Whether a row with an unknown name, such as "Author", holds nothing that a setting could."""
-    if isinstance(setting.place, str) or nearest(setting.name, _TITLES):
+    if isinstance(setting.place, str) or nearest(setting.name, titles):
         return False
     value = folded(label(setting.value)).removeprefix("per ")
     is_choice = value in _CHOICE_WORDS
     return isinstance(setting.value, Date) or not (holds_figure(setting.value) or is_choice)
 
 
-def _why_unknown(name: str, header: Header | None) -> str:
+def _why_unknown(name: str, header: Header | None, titles: list[str]) -> str:
     if header and header.fault:
         return header.fault
-    guess = header.field.title if header else nearest(name, _TITLES)
-    hint = f'Did you mean "{guess}"?' if guess else f"The settings are {listed(_TITLES, 99)}."
+    guess = header.field.title if header else nearest(name, titles)
+    hint = f'Did you mean "{guess}"?' if guess else f"The settings are {listed(titles, 99)}."
     return f"is not a setting. {hint}"
 
 

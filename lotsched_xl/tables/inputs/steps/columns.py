@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +28,8 @@ class Table:
     top: int  # the header's first row
     start: int  # the first row after the header
     end: int  # one past the last row that may belong to it
+    # For a grid that was rearranged into this table: the true cell of a row and a column.
+    origin: Callable[[int, int], Place] | None = None
 
     @property
     def area(self) -> Area:
@@ -53,7 +55,11 @@ class Table:
 
     def place(self, column: TableColumn) -> Place:
         """The cell of a column's header."""
-        return grids.place(self.grid, column.row, column.position)
+        return self.cell_place(column.row, column.position)
+
+    def cell_place(self, row: int, column: int) -> Place:
+        """The cell that the planner sees at this position."""
+        return self.origin(row, column) if self.origin else grids.place(self.grid, row, column)
 
 
 class ColumnSource(NamedTuple):

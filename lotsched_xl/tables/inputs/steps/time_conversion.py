@@ -18,6 +18,7 @@ class TimeScale(NamedTuple):
 
     time_unit: str
     working_hours: float | None  # per week; None where the planner gave none
+    is_dated: bool = False
 
     def length(self, span: Span) -> float:
         """The calendar time that passes in a span, working or not, in the time unit."""
@@ -108,7 +109,9 @@ def _check_period(typed: TypedTable, field: InputField, period: Span, scale: Tim
         )
         return False
     could_be_working = period.working is None and period.unit in ("day", *CLOCK_TIMES)
-    if field.kind is Kind.FLOW and could_be_working and hours and hours < HOURS_PER_WEEK:
+    # A dated plan's demand falls on every day, whatever hours the lines work.
+    is_in_doubt = field.per_working_hour if scale.is_dated else field.kind is Kind.FLOW
+    if is_in_doubt and could_be_working and hours and hours < HOURS_PER_WEEK:
         typed.findings.warn(
             f"{field.title} is per {period.unit}, and was read as per calendar {period.unit}, "
             f"though the line works {readable(hours)} hours a week. If it is per working "

@@ -1,6 +1,7 @@
 """The cells of a table, read column by column, and the checks that their declarations ask for."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,14 +9,16 @@ from numpy.typing import NDArray
 from lotsched_xl.problem.declarations import InputField
 from lotsched_xl.problem.items import Floats
 from lotsched_xl.tables.cells import Area, Value
+from lotsched_xl.tables.inputs.date_order import DateReader
 from lotsched_xl.tables.inputs.steps.columns import ColumnSource, Table, column_span
 from lotsched_xl.tables.parsing import grids
 from lotsched_xl.tables.parsing.choices import read_choice, why_not_allowed
 from lotsched_xl.tables.parsing.decimal_mark import detect_decimal_mark
 from lotsched_xl.tables.parsing.figures import FigureColumn, read_column, why_no_value
-from lotsched_xl.tables.parsing.findings import Findings, Place
-from lotsched_xl.tables.parsing.text import folded, is_nothing, label, quoted
+from lotsched_xl.tables.parsing.findings import Findings, Place, UnreadableError
+from lotsched_xl.tables.parsing.text import folded, forbids, is_blank, is_nothing, label, quoted
 from lotsched_xl.tables.parsing.unit_kinds import in_words
+from lotsched_xl.tables.parsing.units import Unit
 
 _NO_LIMIT = {"no limit", "unlimited", "n/a", "na", "∞", "inf", "infinity", "infinite"}
 _ANY_LABEL = {"any", "any line", "all", "all lines", "either", "n/a"}
@@ -39,7 +42,8 @@ class TypedTable:
         self.rows = [table.start + row for row in rows]  # each entry's row of the grid
         self.cells = {field: self._cells_under(field, rows) for field in sources}
         self.names = [""] * len(rows)  # each entry's item, for messages
-        self.labels: dict[InputField, list[str | None]] = {}
+        self.labels: dict[InputField, list[Any]] = {}  # text, dates and times
+        self.forbidden: dict[InputField, list[int]] = {}  # the entries that have an X
         self.figures: dict[InputField, FigureColumn] = {}  # in the units that they were typed in
         self.values: dict[InputField, Floats] = {}  # converted; NaN if blank or refused
         self.mark: str | None = None  # the decimal mark, if anything showed it
@@ -53,7 +57,9 @@ class TypedTable:
     def place(self, field: InputField, entry: int) -> Place:
         """An entry's cell for a field, or in the first column read if the table lacks the field."""
         source = self.sources.get(field) or next(iter(self.sources.values()))
-        return grids.place(self.table.grid, self.rows[entry], source.position, self.names[entry])
+        return self.table.cell_place(self.rows[entry], source.position)._replace(
+            item=self.names[entry]
+        )
 
     def cell(self, field: InputField, entry: int) -> Value:
         """What that cell itself holds."""
@@ -83,7 +89,17 @@ class TypedTable:
             figures = read_column(cells, field.kind, self.sources[field].unit, self.mark)
             for entry in [at for at in figures.faults if _stands_for_blank(field, cells[at])]:
                 del figures.faults[entry]
+            if field.may_forbid:
+                self.forbidden[field] = [at for at in figures.faults if forbids(cells[at])]
+                for entry in self.forbidden[field]:
+                    del figures.faults[entry]
             self.figures[field] = figures
+
+    def add_blank_column(self, field: InputField) -> None:
+        """Let the later steps take a column of figures that the table lacks as all blank."""
+        first = next(iter(self.sources.values()))
+        self.sources = {**self.sources, field: first._replace(text="", unit=Unit())}
+        self.figures[field] = read_column([None] * len(self.rows), field.kind, Unit(), None)
 
     def keep(self, entries: Sequence[int]) -> None:
         """Drop all but these entries. Call it before `read_labels` and the conversions."""
@@ -112,6 +128,31 @@ class TypedTable:
                 self._refuse_value(field, entry, why_not_allowed(field.rule))
         default = None if field.is_required else field.default
         self.labels[field] = [meanings.get(text, default) for text in texts]
+
+    def read_dates(self, field: InputField, dates: DateReader, title: str) -> None:
+        """Read a column of dates or times into `labels`, with None for a blank or a fault."""
+        known: dict[tuple[type, Value], tuple[object, str]] = {}
+
+        def read(cell: Value) -> tuple[object, str]:
+            if is_blank(cell) or is_nothing(cell):
+                return None, " is blank. Fill it in." * field.is_required
+            try:
+                return dates.read(cell, field, title, self.table.grid.day_zero), ""
+            except UnreadableError as error:
+                return None, str(error)
+
+        values = self.labels[field] = []
+        for entry, cell in enumerate(self.cells[field]):
+            if (key := (type(cell), cell)) not in known:
+                known[key] = read(cell)
+            value, fault = known[key]
+            values.append(value)
+            if fault:
+                place = self.place(field, entry)
+                # A date along the top of a grid belongs to no one item.
+                is_shared = place.row != self.place(next(iter(self.sources)), entry).row
+                place = place._replace(item="") if is_shared else place
+                self.findings.refuse(place, f'the "{field.title}" cell{fault}')
 
     def refuse_errors(self, field: InputField) -> None:
         """Refuse each error value or uncalculated formula in a column of text."""
@@ -145,7 +186,9 @@ class TypedTable:
         """A field's `values`, with its default for each blank, or NaN if its default is None."""
         values = self.values.get(field, np.full(len(self.rows), np.nan))
         default = 0.0 if field.is_required else np.nan if field.default is None else field.default
-        return np.where(np.isnan(values), default, values)
+        values = np.where(np.isnan(values), default, values)
+        values[self.forbidden.get(field, [])] = np.inf
+        return values
 
     def _refuse_value(self, field: InputField, entry: int, why: str) -> None:
         cell = quoted(self.cell(field, entry))

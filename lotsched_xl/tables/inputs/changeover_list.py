@@ -1,0 +1,62 @@
+"""The sheet Changeovers: the grids as a list, for every line or for one."""
+
+from collections.abc import Sequence
+
+from lotsched_xl.errors import InputError
+from lotsched_xl.problem.items import Changeovers
+from lotsched_xl.problem.rows import second_figures
+from lotsched_xl.tables.cells import Grid
+from lotsched_xl.tables.input_sheets import CHANGEOVERS
+from lotsched_xl.tables.inputs import ListRows
+from lotsched_xl.tables.inputs.changeover_grids import ChangeoverReader
+from lotsched_xl.tables.inputs.dated_tables import as_rows
+from lotsched_xl.tables.inputs.items.reader import ItemTable
+from lotsched_xl.tables.inputs.lists import convert_list, list_rows, read_entries
+from lotsched_xl.tables.inputs.settings.values import TypedSettings
+from lotsched_xl.tables.inputs.steps.quantity_units import check_currencies, units_used
+from lotsched_xl.tables.inputs.steps.typed_table import TypedTable
+from lotsched_xl.tables.parsing.findings import Findings, Place
+from lotsched_xl.tables.parsing.units import Unit
+
+
+def check_changeover_list(
+    typed: TypedTable, names: ChangeoverReader, times: Changeovers, costs: Changeovers
+) -> None:
+    """Refuse unknown names, and figures that contradict the grids or one another."""
+    if not typed.figures:
+        text = 'no column is headed "Time" or "Cost". Add one.'
+        typed.findings.refuse(next(iter(typed.sources.values())).place, text)
+    names.match_names(typed)
+    entries = list_rows(CHANGEOVERS, typed)
+    rows = as_rows(CHANGEOVERS.key, entries)
+    for row, figure, text in second_figures(rows, times, costs):
+        if rows[row].before and rows[row].after:
+            typed.findings.refuse(entries.place(figure, row), text)
+
+
+def changeover_list_if_sound(
+    grid: Grid,
+    items: ItemTable,
+    settings: TypedSettings,
+    names: ChangeoverReader,
+    grids: Sequence[Changeovers],
+    priced: Sequence[tuple[Place | str, Unit]],
+) -> dict[str, ListRows]:
+    """The list by its key, for a plant with no dated plan.
+
+    The sheet may then be the user's own, so one that cannot be read gets only a warning.
+    """
+    trial, findings = Findings(), items.typed.findings
+    typed = read_entries(CHANGEOVERS, grid, items, settings, trial)
+    if typed:
+        convert_list(CHANGEOVERS, typed, items)
+        check_changeover_list(typed, names, *grids)
+        check_currencies([*priced, *units_used(typed)], trial)
+    try:
+        trial.raise_faults()
+    except InputError as error:
+        findings.warn(f'The sheet "{grid.name}" was not read. {error.problems[0].text}')
+        return {}
+    findings.warnings += trial.warnings
+    findings.notes += trial.notes
+    return {CHANGEOVERS.key: list_rows(CHANGEOVERS, typed)} if typed else {}
