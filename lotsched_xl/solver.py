@@ -123,10 +123,8 @@ def _no_answers(status: Status | Literal["short"], why: str, settings: Settings)
 
 
 def _economic_sentence(economic: Economic, time_unit: str) -> str:
-    return (
-        f"With no limits, the economic cycle T* is {describe_duration(economic.cycle, time_unit)} "
-        f"and costs {readable(economic.cost, 4)} per {time_unit}."
-    )
+    cycle, cost = describe_duration(economic.cycle, time_unit), readable(economic.cost, 4)
+    return f"With no limits, the economic cycle T* is {cycle} and costs {cost} per {time_unit}."
 
 
 def _overload_warning(economic: Economic | None, plan: Plan | None) -> list[str]:

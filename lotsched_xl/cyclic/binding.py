@@ -5,6 +5,7 @@ it is for lifting the limit altogether, not by one unit. Each policy has its own
 """
 
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,9 +15,12 @@ from lotsched_xl.problem.items import Floats
 from lotsched_xl.problem.limits import CYCLE_STEP, Usage
 from lotsched_xl.problem.modes import Flags
 
+# Gives the shadow cost of each entry of a usage.
+ShadowCosts: TypeAlias = Callable[[Usage], Floats]
 
-def planned_limits(runs: Evaluation, shadow_costs: Callable[[Usage], Floats]) -> list[PlannedLimit]:
-    """A row for each entry of each limit. `shadow_costs` gives one for each entry of a usage."""
+
+def planned_limits(runs: Evaluation, shadow_costs: ShadowCosts) -> list[PlannedLimit]:
+    """A row for each entry of each limit."""
     found = [(usage, shadow_costs(usage)) for usage in runs.usages()]
     jointly = _jointly_bound_lines(found, len(runs.cycles))
     rows: list[PlannedLimit] = []

@@ -7,7 +7,7 @@ per time unit above `unavoidable_cost`, which any plan pays.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Self
@@ -16,21 +16,13 @@ import numpy as np
 
 from lotsched_xl.errors import LotschedError, NoOptimumError
 from lotsched_xl.lots import lots_for
-from lotsched_xl.lots.protocol import LotModel, curve
+from lotsched_xl.lots.protocol import LotModel, LotModelFactory, curve
 from lotsched_xl.paper.economic import economic_cycle
+from lotsched_xl.problem import limits
 from lotsched_xl.problem.changeovers import SetupMatrix
 from lotsched_xl.problem.items import Floats, Indices, Items
-from lotsched_xl.problem.limits import (
-    AT_LEAST,
-    AT_MOST,
-    CYCLE_STEP,
-    MAX_CYCLE,
-    MIN_CYCLE,
-    Limit,
-    LotLimit,
-    SharedResource,
-)
-from lotsched_xl.problem.modes import Flags, Modes
+from lotsched_xl.problem.limits import CYCLE_STEP, MAX_CYCLE, MIN_CYCLE, Limit, SharedResource
+from lotsched_xl.problem.modes import Flags
 from lotsched_xl.problem.problem import Problem, build_problem
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.problem.time_units import DAYS_IN
@@ -48,21 +40,20 @@ class UnlikeLinesError(LotschedError):
 class Elsp(Problem):
     """The Problem with its lot model. Its length is the number of modes."""
 
-    lot_model: Callable[[Modes], LotModel]
+    lot_model: LotModelFactory
     lots: LotModel
     cover_limits: Mapping[Limit, Floats]  # the cover times at which lots just meet each LotLimit
     # The Pareto fronts of sequences found so far, by the set of modes. Limits do not change them.
     fronts: dict[bytes, list[Indices]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, problem: Problem, lot_model: Callable[[Modes], LotModel] = lots_for) -> Self:
-        """`lot_model` makes a model with an entry for each of the modes that it is given."""
+    def of(cls, problem: Problem, lot_model: LotModelFactory = lots_for) -> Self:
+        """The ELSP of this problem, under that lot model."""
         lots = lot_model(problem.modes)
-        covers: dict[Limit, Floats] = {
-            limit: curve(lots, limit.measure, -1)(amounts)
-            for limit, amounts in problem.limits.items()
-            if isinstance(limit, LotLimit)
-        }
+        covers: dict[Limit, Floats] = {}
+        for limit, amounts in problem.limits.items():
+            if isinstance(limit, limits.LotLimit):
+                covers[limit] = curve(lots, limit.measure, -1)(amounts)
         return cls(**vars(problem), lot_model=lot_model, lots=lots, cover_limits=covers)
 
     def __len__(self) -> int:
@@ -92,15 +83,15 @@ class Elsp(Problem):
 
     def subproblem(self, modes: Indices, capacities: Floats) -> Self:
         """These modes alone on one line, with this much of each shared resource."""
-        limits = {**self.limits, **{each: self.limits[each][modes] for each in self.cover_limits}}
-        limits |= zip(self.resources, np.maximum(capacities, 1e-100)[:, None], strict=True)
+        amounts = {**self.limits, **{each: self.limits[each][modes] for each in self.cover_limits}}
+        amounts |= zip(self.resources, np.maximum(capacities, 1e-100)[:, None], strict=True)
         setups = self.changeovers.among(modes)
         return replace(
             self,
             lines=self.lines[:1],
             modes=self.modes.take(modes),
             changeovers=setups,
-            limits=limits,
+            limits=amounts,
             lots=self.lots.take(modes),
             cover_limits={limit: covers[modes] for limit, covers in self.cover_limits.items()},
             fronts=self.fronts if setups is self.changeovers else {},
@@ -110,8 +101,8 @@ class Elsp(Problem):
         """The ELSP with one limit lifted: for that mode only, if it is a limit on lots."""
 
         def lifted(table: Mapping[Limit, Floats]) -> dict[Limit, Floats]:
-            pairs = ((k, k.relaxed(v, mode) if k == limit else v) for k, v in table.items())
-            return {each: amounts for each, amounts in pairs if amounts is not None}
+            new = limit.relaxed(table[limit], mode) if limit in table else None
+            return {key: each for key, each in {**table, limit: new}.items() if each is not None}
 
         return replace(self, limits=lifted(self.limits), cover_limits=lifted(self.cover_limits))
 
@@ -119,7 +110,7 @@ class Elsp(Problem):
         """What a limit from the settings allows, or 0 if it is not set."""
         return float(self.limits[limit][0]) if limit in self.limits else 0.0
 
-    @cached_property
+    @property
     def sequence_matters(self) -> bool:
         """Whether any setup depends on what ran before."""
         return self.changeovers.depend_on_sequence
@@ -169,14 +160,17 @@ class Elsp(Problem):
     def min_cover(self) -> Floats:
         """The least cover time that each mode's lots may have."""
         floor: Floats = np.full(len(self), max(self.amount(MIN_CYCLE), self.near_zero))
-        own = (covers for limit, covers in self.cover_limits.items() if limit.sense == AT_LEAST)
+        own = self._cover_limits(limits.AT_LEAST)
         return reduce(np.maximum, own, floor.clip(self.lots.shortest_cover))
 
     @cached_property
     def max_cover(self) -> Floats:
         """The most cover time that each mode's lots may have."""
-        own = (covers for limit, covers in self.cover_limits.items() if limit.sense == AT_MOST)
+        own = self._cover_limits(limits.AT_MOST)
         return reduce(np.minimum, own, np.full(len(self), self.max_cycle))
+
+    def _cover_limits(self, sense: int) -> list[Floats]:
+        return [covers for limit, covers in self.cover_limits.items() if limit.sense == sense]
 
     @cached_property
     def max_cycle(self) -> float:
@@ -201,6 +195,13 @@ class Elsp(Problem):
         """[resource, mode]: how much of the resource one unit of its measure takes."""
         weights = [self.modes.column(each.weight) for each in self.resources]
         return np.reshape(weights, (-1, len(self)))
+
+    @cached_property
+    def factored_resources(self) -> list[tuple[Floats, str]]:
+        """Each resource's use as weights × a measure whose derivatives the lot model has."""
+        factors = (self.lots.factored(each.measure) for each in self.resources)
+        pairs = zip(self.resource_weights, factors, strict=True)
+        return [(weights * scale, measure) for weights, (scale, measure) in pairs]
 
     def resource_use(self, covers: Floats) -> Floats:
         """[resource, ..., mode]: what each mode takes if its largest lot has this cover time."""

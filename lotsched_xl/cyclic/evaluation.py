@@ -92,11 +92,10 @@ class Evaluation:
         return Plan(costs.total, costs, lower_bound, gap, *details)
 
     def _costs(self) -> Costs:
-        setups = np.add.reduceat(self.setup_costs, self.firsts).tolist()
-        by_line = [
-            cost_rates(self.elsp.lots.take(table.sequence), table.covers, table.cycle, setup)
-            for table, setup in zip(self.timetables, setups, strict=True)
-        ]
+        by_line, setups = [], np.add.reduceat(self.setup_costs, self.firsts).tolist()
+        for table, setup in zip(self.timetables, setups, strict=True):
+            lots = self.elsp.lots.take(table.sequence)
+            by_line.append(cost_rates(lots, table.covers, table.cycle, setup))
         return as_costs({part: sum(line[part] for line in by_line) for part in by_line[0]})
 
     def _lines(self) -> list[LinePlan]:

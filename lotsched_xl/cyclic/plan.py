@@ -80,10 +80,10 @@ class Plan:
     items: Sequence[PlannedItem]  # one per row of Items
     raw_bound: float = 0.0  # the bound as it was worked out, before any check or rounding
     # An entry per item that is made. Not a field, so that the fields are all plain data.
-    lots: InitVar[LotModel | None] = None
+    _lots: InitVar[LotModel | None] = None
 
     def __post_init__(self, lots: LotModel | None) -> None:
-        vars(self)["lots"] = lots
+        vars(self)["_lots"] = lots
 
     def stock_curve(self, name: str) -> tuple[Floats, Floats]:
         """Times over one cycle of its line, and the stock at each, of an item that is made."""
@@ -91,7 +91,7 @@ class Plan:
         entry = [item.name for item in made].index(name)
         line = next(line for line in self.lines if line.name == made[entry].line)
         runs = np.array([(run.start, run.covers) for run in line.runs if run.item == name])
-        return stock_curve(vars(self)["lots"].take(np.array([entry])), line.cycle, *runs.T)
+        return stock_curve(vars(self)["_lots"].take(np.array([entry])), line.cycle, *runs.T)
 
 
 class Change(NamedTuple):

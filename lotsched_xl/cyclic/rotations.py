@@ -10,18 +10,29 @@ shared resources are paid for at given prices.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from lotsched_xl.cyclic.elsp import ROUNDING, Elsp
-from lotsched_xl.cyclic.secant import rising_root
+from lotsched_xl.cyclic.secant import Window, rising_root
 from lotsched_xl.lots.protocol import LotModel, curve
 from lotsched_xl.problem.items import Floats, Indices
 from lotsched_xl.problem.limits import LINE_TIME
 
 # Stands in for 0 as a divisor.
 _TINY = 1e-150
+
+
+class Prices(NamedTuple):
+    """A *priced cost* is cost_weight × the cost + line_time × the load + resources · their use."""
+
+    resources: Floats = np.zeros(0)  # per unit of each shared resource
+    line_time: Floats | float = 0.0  # for all of a line's time
+    cost_weight: float = 1.0
+
+
+UNPRICED = Prices()
 
 
 @dataclass(frozen=True)
@@ -74,6 +85,10 @@ class Rotations:
     def _firsts(self) -> Indices:
         return np.cumsum(self.sizes) - self.sizes
 
+    @cached_property
+    def _premiums(self) -> Floats:
+        return self.total(self.elsp.premiums[self.members])
+
     def total(self, values: Floats) -> Floats:
         """From a value per member, the sum for each set."""
         return np.add.reduceat(values, self._firsts, axis=-1)
@@ -85,27 +100,38 @@ class Rotations:
     def cost(self, cycles: Floats) -> Floats:
         """The avoidable cost per time unit."""
         cost = (self.setup_cost + self.total(self.lots.stock_cost(self.spread(cycles)))) / cycles
-        return cost + self.total(self.elsp.premiums[self.members])
+        return cost + self._premiums
 
     def load(self, cycles: Floats) -> Floats:
         """The share of the line's time that setups and runs take."""
         return (self.setup_time + self.total(self.lots.run_time(self.spread(cycles)))) / cycles
 
+    def priced_cost(self, cycles: Floats, prices: Prices) -> Floats:
+        """The priced cost per time unit."""
+        cost = prices.cost_weight * self.cost(cycles)
+        if np.any(prices.line_time):
+            cost += prices.line_time * self.load(cycles)
+        if prices.resources.any():
+            cost += prices.resources @ self.resource_use(cycles)
+        return cost
+
     def resource_use(self, cycles: Floats) -> Floats:
         """[resource, set]: how much of each shared resource is taken."""
-        return self.total(self._use_by_member(self.spread(cycles)))
+        elsp, covers = self.elsp, self.spread(cycles)
+        used = np.array([curve(self.lots, each.measure)(covers) for each in elsp.resources])
+        return self.total(elsp.resource_weights[:, self.members] * used.reshape(-1, len(covers)))
 
-    def _use_by_member(self, covers: Floats, derivative: int = 0) -> Floats:
-        elsp = self.elsp
-        measures = [curve(self.lots, each.measure, derivative)(covers) for each in elsp.resources]
-        return elsp.resource_weights[:, self.members] * np.reshape(measures, (-1, len(covers)))
+    def _resource_slopes(self, covers: Floats) -> Floats:
+        """[resource, member]: how fast its use rises with the cover time."""
+        pairs, lots = self.elsp.factored_resources, self.lots
+        return np.array([each[self.members] * curve(lots, name, 1)(covers) for each, name in pairs])
 
-    def cover_window(self) -> tuple[Floats, Floats]:
+    def cover_window(self) -> Window:
         """The least and the most cycle that the limits on each member's cover time allow."""
         low = np.maximum.reduceat(self.elsp.min_cover[self.members], self._firsts)
         return low, np.minimum.reduceat(self.elsp.max_cover[self.members], self._firsts)
 
-    def window(self) -> tuple[Floats, Floats]:
+    def window(self) -> Window:
         """The least and the most cycle within every limit, were each set alone in the plant.
 
         Where there is none, the first is above the second.
@@ -127,10 +153,10 @@ class Rotations:
             return np.asarray(self.resource_use(cycles)[resource] / self.elsp.capacities[resource])
 
         for resource in range(len(self.elsp.resources)):
-            guess, ends = self._textbook_cycles(), self._widest_window()
-            yield rising_root(partial(fullness, resource), guess, *ends, power=1)
+            ratio = partial(fullness, resource)
+            yield rising_root(ratio, self._textbook_cycles(), self._widest_window(), power=1)
 
-    def line_time_window(self) -> tuple[Floats, Floats]:
+    def line_time_window(self) -> Window:
         """The least and the most cycle at which setups and runs fit: (infinity, 0) for none.
 
         Short cycles lose too much to setups. Long ones fail only where runs grow faster than the
@@ -180,22 +206,15 @@ class Rotations:
         return np.where(lost, np.nan, cycles)
 
     def cheapest(
-        self,
-        low: Floats,
-        high: Floats,
-        *,
-        time_price: Floats | float = 0.0,
-        resource_prices: Floats | None = None,
-        cost_weight: float = 1.0,
-        guess: Floats | None = None,
-        tolerance: float = ROUNDING,
+        self, ends: Window, prices: Prices = UNPRICED, guess: Floats | None = None, rough: float = 0
     ) -> Floats:
-        """The cycles from `low` to `high` that minimise a priced cost, ignoring the cycle step.
+        """The cycles within `ends` that have the least priced cost, ignoring the cycle step.
 
-        That cost is cost_weight × `cost` + time_price × `load` + resource_prices · `resource_use`.
-        Its slope, times the cycle squared, is a rising term less the fixed cost of the setups.
+        That cost's slope, times the cycle squared, is a rising term less the fixed cost of the
+        setups, so the best cycle is where their ratio is 1. `rough` is a relative error that will
+        do.
         """
-        lots = self.lots
+        lots, (resource_prices, time_price, cost_weight) = self.lots, prices
         fixed = np.maximum(cost_weight * self.setup_cost + time_price * self.setup_time, _TINY)
 
         def rise_over_fixed(cycles: Floats) -> Floats:
@@ -206,31 +225,25 @@ class Rotations:
             if np.any(time_price):
                 running = covers * lots.run_time_slope(covers) - lots.run_time(covers)
                 rise += time_price * self.total(np.where(lots.run_time_is_proportional, 0, running))
-            if resource_prices is not None and resource_prices.any():
-                growth = resource_prices @ self._use_by_member(covers, derivative=1)
-                rise += cycles * cycles * self.total(growth)
+            if resource_prices.any():
+                rise += cycles**2 * self.total(resource_prices @ self._resource_slopes(covers))
             # Where nothing depends on the cycle, any ratio above 1 leads to the shortest.
             return np.where(has_fixed_part | (rise > 0), rise / fixed, 2.0)
 
         start = self._textbook_cycles() if guess is None else guess
-        return rising_root(rise_over_fixed, start, low, high, power=2, tolerance=tolerance)
+        return rising_root(rise_over_fixed, start, ends, power=2, tolerance=rough or ROUNDING)
 
-    def best(
-        self, low: Floats, high: Floats, prices: Floats | None = None
-    ) -> tuple[Floats, Floats]:
-        """The cheapest cycle in each window, in whole steps, and its cost: infinity if it is empty.
+    def best(self, low: Floats, high: Floats, prices: Prices = UNPRICED) -> tuple[Floats, Floats]:
+        """The best cycle in each window, in whole steps, and its priced cost.
 
-        With `prices`, the cost includes the shared resources at those prices.
+        An empty window gives NaN and infinity.
         """
         cycles, costs = np.full(len(self), np.nan), np.full(len(self), np.inf)
         if not len(fit := np.flatnonzero(low <= high)):
             return cycles, costs
         sets, low, high = self if len(fit) == len(self) else self.take(fit), low[fit], high[fit]
 
-        def priced(cycles: Floats) -> Floats:
-            return sets.cost(cycles) + (0 if prices is None else prices @ sets.resource_use(cycles))
-
-        best = sets.cheapest(low, high, resource_prices=prices)
+        best, priced = sets.cheapest((low, high), prices), partial(sets.priced_cost, prices=prices)
         if step := self.elsp.cycle_step:
             down = np.clip(np.floor(best / step) * step, low, high)
             up = np.clip(np.ceil(best / step) * step, low, high)
@@ -238,7 +251,7 @@ class Rotations:
         cycles[fit], costs[fit] = best, priced(best)
         return cycles, costs
 
-    def _widest_window(self) -> tuple[Floats, Floats]:
+    def _widest_window(self) -> Window:
         return np.full(len(self), self.elsp.near_zero), np.full(len(self), self.elsp.near_infinity)
 
     def _textbook_cycles(self) -> Floats:

@@ -5,10 +5,15 @@ close to powers, whose logarithms are straight lines, so a few steps are usually
 """
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
 from lotsched_xl.problem.items import Floats
+
+# The least and the most value, for each entry.
+Window: TypeAlias = tuple[Floats, Floats]
+_Ratio: TypeAlias = Callable[[Floats], Floats]
 
 
 class SecantParams:
@@ -19,20 +24,15 @@ class SecantParams:
 
 
 def rising_root(
-    ratio: Callable[[Floats], Floats],
-    guess: Floats,
-    low: Floats,
-    high: Floats,
-    *,
-    power: float,
-    tolerance: float = 1e-12,
+    ratio: _Ratio, guess: Floats, ends: Window, power: float, tolerance: float = 1e-12
 ) -> Floats:
-    """Where each entry of `ratio` reaches 1, or the end of [low, high] nearest to that.
+    """Where each entry of `ratio` reaches 1, or the one of `ends` nearest to that.
 
     The first step assumes that the ratio grows as its argument to this `power`. `tolerance` is
     relative.
     """
-    point = np.clip(guess, low, high)
+    point, longest_step = np.clip(guess, *ends), SecantParams.longest_log_step
+    # The bracket: the nearest points known to be below the root and above it.
     below, above = np.zeros_like(point), np.full_like(point, np.inf)
     slope = np.full_like(point, power)
     step, step_before, excess = above, above, np.zeros_like(point)
@@ -42,10 +42,9 @@ def rising_root(
         if passes:
             slope = np.maximum((excess - previous) / np.where(done, 1.0, step), 1e-30)
         below, above = np.where(excess < 0, point, below), np.where(excess > 0, point, above)
-        wanted = np.clip(
-            -excess / slope, -SecantParams.longest_log_step, SecantParams.longest_log_step
-        )
-        trial = np.clip(point * np.exp(wanted), low, high)
+        wanted = np.clip(-excess / slope, -longest_step, longest_step)
+        trial = np.clip(point * np.exp(wanted), *ends)
+        # Bisect where the secant leaves the bracket, or its steps are not shrinking.
         bracketed = (below > 0) & (above < np.inf)
         astray = (trial < below) | (trial > above) | (np.abs(wanted) > np.abs(step_before) / 2)
         middle = np.sqrt(below) * np.sqrt(np.where(bracketed, above, 0.0))

@@ -6,13 +6,12 @@
 4. With no plan, `explain` says what clashes and what would mend it.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from lotsched_xl.cyclic.binding import planned_limits
+from lotsched_xl.cyclic.binding import ShadowCosts, planned_limits
 from lotsched_xl.cyclic.bounds.changeover_charging import best_bound
 from lotsched_xl.cyclic.bounds.infeasibility import proves_no_schedule
 from lotsched_xl.cyclic.common.assignment import cheapest_common
@@ -22,23 +21,18 @@ from lotsched_xl.cyclic.elsp import MOST_ITEMS_MIXED, Elsp, UnlikeLinesError
 from lotsched_xl.cyclic.evaluation import Evaluation
 from lotsched_xl.cyclic.explain import plan_text
 from lotsched_xl.cyclic.explain.no_plan import no_plan
-from lotsched_xl.cyclic.plan import Outcome
+from lotsched_xl.cyclic.plan import Outcome, Status
 from lotsched_xl.cyclic.timetable import Timetable
 from lotsched_xl.cyclic.verification import verified
 from lotsched_xl.errors import InputError
 from lotsched_xl.lots import lots_for
-from lotsched_xl.lots.protocol import LotModel
-from lotsched_xl.problem.items import Floats
-from lotsched_xl.problem.limits import Usage
-from lotsched_xl.problem.modes import Modes
+from lotsched_xl.lots.protocol import LotModelFactory
 from lotsched_xl.problem.problem import Problem
 from lotsched_xl.progress import Progress
 
 
 def solve_cyclic(
-    problem: Problem,
-    progress: Progress | None = None,
-    lot_model: Callable[[Modes], LotModel] = lots_for,
+    problem: Problem, progress: Progress | None = None, lot_model: LotModelFactory = lots_for
 ) -> Outcome:
     """The cheapest plan found within every limit, under the policy in the problem's settings.
 
@@ -63,8 +57,8 @@ def solve_cyclic(
     if mixed and (timetables := _mixed(elsp, common, report)):
         from lotsched_xl.cyclic.mixed.shadow_costs import MixedShadowCosts
 
-        evaluation = verified(elsp, timetables)
-        return _outcome(evaluation, MixedShadowCosts(evaluation), common)
+        runs = verified(elsp, timetables)
+        return _outcome(runs, MixedShadowCosts(runs), common)
     if common is None:
         return no_plan(elsp, lambda other: _has_mixed(other, report))
     return _common_outcome(elsp, common)
@@ -75,17 +69,17 @@ def _common_outcome(elsp: Elsp, common: CommonCycles) -> Outcome:
     economic = elsp.economic_cycle if len(common.lines) == 1 else None
     if economic and abs(economic / common.cycles[0] - 1) < 1e-11:
         common = replace(common, cycles=np.array([economic]))
-    evaluation = verified(elsp, common.timetables(elsp))
-    outcome = _outcome(evaluation, partial(common_shadow_costs, evaluation, common), common)
+    runs = verified(elsp, common.timetables(elsp))
+    outcome = _outcome(runs, partial(common_shadow_costs, runs, common), common)
     return replace(outcome, advice=[*plan_text.unbounded_warnings(elsp, common), *outcome.advice])
 
 
-def _mixed(elsp: Elsp, common: CommonCycles | None, report: Progress) -> list[Timetable] | None:
+def _mixed(elsp: Elsp, common: CommonCycles | None, report: Progress) -> list[Timetable]:
     """A mixed schedule that beats `common`, if the search finds one."""
     # Imported late, because it and numpy.random would slow down every plain solve.
     from lotsched_xl.cyclic.mixed.decomposition import cheapest_mixed
 
-    return None if not common and proves_no_schedule(elsp) else cheapest_mixed(elsp, common, report)
+    return [] if not common and proves_no_schedule(elsp) else cheapest_mixed(elsp, common, report)
 
 
 def _has_mixed(elsp: Elsp, report: Progress) -> bool:
@@ -100,16 +94,10 @@ def _has_mixed(elsp: Elsp, report: Progress) -> bool:
     return found("common") and (not (len(elsp.lines) > 1 and elsp.resources) or found("mixed"))
 
 
-def _outcome(
-    evaluation: Evaluation, shadow_costs: Callable[[Usage], Floats], common: CommonCycles | None
-) -> Outcome:
-    elsp = evaluation.elsp
-    plan = evaluation.plan(best_bound(elsp), planned_limits(evaluation, shadow_costs))
+def _outcome(runs: Evaluation, shadow_costs: ShadowCosts, common: CommonCycles | None) -> Outcome:
+    plan = runs.plan(best_bound(elsp := runs.elsp), planned_limits(runs, shadow_costs))
     binds = any(limit.binds for limit in plan.limits)
-    return Outcome(
-        status="limited" if binds and not plan_text.runs_at_economic(elsp, plan) else "ok",
-        plan=plan,
-        answer=plan_text.answer(elsp, plan),
-        advice=[plan_text.WRONG_BOUND] if plan.lower_bound is None else [],
-        notes=list(plan_text.notes(elsp, plan, common)),
-    )
+    status: Status = "limited" if binds and not plan_text.runs_at_economic(elsp, plan) else "ok"
+    warnings = [plan_text.WRONG_BOUND] if plan.lower_bound is None else []
+    notes = list(plan_text.notes(elsp, plan, common))
+    return Outcome(status, plan, plan_text.answer(elsp, plan), warnings, notes)

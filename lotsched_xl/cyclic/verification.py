@@ -32,9 +32,7 @@ def verified(elsp: Elsp, timetables: Sequence[Timetable]) -> Evaluation:
 def _faults(runs: Evaluation) -> Iterator[str]:
     """Each test is written so that NaN fails it."""
     modes, lots, covers = runs.modes, runs.lots, runs.covers
-    if not np.array_equal(
-        np.sort(modes.item[runs.in_use]), np.flatnonzero(np.bincount(modes.item))
-    ):
+    if (np.bincount(modes.item, runs.in_use)[modes.item] != 1).any():
         yield "an item is never made, or is made in two modes"
     lines = np.array([table.line for table in runs.timetables])
     actual, allowed = lines[runs.line_of_run], modes.line[runs.sequence]

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from lotsched_xl.lots.protocol import Cover
 from lotsched_xl.problem.items import Floats
 
 # Past this, eˣ is factored out, well before it overflows.
@@ -52,19 +53,14 @@ def slope_variance(utilisation: Floats, complement: Floats, x: Floats) -> Floats
 
 
 def area(utilisation: Floats, complement: Floats, x: Floats) -> Floats:
-    """The stock integral over PT²: κ(x)/x², with κ(x) = ln(β + ρeˣ) − ρx = ln(1 + βE(−ρx) +
-    ρE(βx)).
+    """The stock integral over PT², which is κ(x)/x².
+
+    κ(x) = ln(β + ρeˣ) − ρx. It is worked as ln(1 + βE(−ρx) + ρE(βx)), in which no term is negative.
     """
     large = complement * x > LARGE
     capped = np.where(large, 0.0, x)
-    inner = (
-        utilisation
-        * complement
-        * (
-            utilisation * _remainder(-utilisation * capped)
-            + complement * _remainder(complement * capped)
-        )
-    )
+    below, above = _remainder(-utilisation * capped), _remainder(complement * capped)
+    inner = utilisation * complement * (utilisation * below + complement * above)
     moderate = inner * log1p_ratio(inner * capped * capped)
     if not large.any():
         return moderate
@@ -76,9 +72,8 @@ def optimality(utilisation: Floats, complement: Floats, x: Floats) -> Floats:
     """(xq − ln(β + ρeˣ))/x²: one item's term of f (3.2), over PhT²."""
     near = np.minimum(x, 1.0 - np.log(utilisation))
     growth = expm1_ratio(near)
-    rising = utilisation * complement * growth / (1 + utilisation * growth * near) - area(
-        utilisation, complement, near
-    )
+    rising = utilisation * complement * growth / (1 + utilisation * growth * near)
+    rising -= area(utilisation, complement, near)
     if not (x > near).any():
         return rising
     # Once q is well past 1/2, the terms above grow with x while their difference does not.
@@ -88,31 +83,27 @@ def optimality(utilisation: Floats, complement: Floats, x: Floats) -> Floats:
     return np.where(x > near, levelling, rising)
 
 
-def cover_for_run_time(
-    utilisation: Floats, complement: Floats, decay_rate: Floats, run_time: float | Floats
-) -> Floats:
+def cover_for_run(utilisation: Floats, complement: Floats, decay: Floats, run: Cover) -> Floats:
     """T from t₁: T = t₁ + ln(1 + (β/ρ)(1 − e^(−αt₁)))/α."""
-    infinite = np.isinf(run_time)
-    time = np.where(infinite, 0.0, run_time)
-    lasts = complement / utilisation * time * expm1_ratio(-decay_rate * time)
-    return np.where(infinite, np.inf, time + lasts * log1p_ratio(decay_rate * lasts))
+    infinite = np.isinf(run)
+    time = np.where(infinite, 0.0, run)
+    lasts = complement / utilisation * time * expm1_ratio(-decay * time)
+    return np.where(infinite, np.inf, time + lasts * log1p_ratio(decay * lasts))
 
 
-def cover_for_idle_time(
-    utilisation: Floats, complement: Floats, decay_rate: Floats, idle: float | Floats
-) -> Floats:
+def cover_for_idle(utilisation: Floats, complement: Floats, decay: Floats, idle: Cover) -> Floats:
     """T from T − t₁: T = −ln(1 − (1 − e^(−α·idle))/β)/α, or infinity if it is never reached."""
     time = np.where(np.isinf(idle), 0.0, idle)
     # The run must build the stock that lasts this long, and decay caps what it can build.
-    build = utilisation / complement * time * expm1_ratio(np.minimum(decay_rate * time, LARGE))
-    never = np.isinf(idle) | (decay_rate * build >= 1)
+    build = utilisation / complement * time * expm1_ratio(np.minimum(decay * time, LARGE))
+    never = np.isinf(idle) | (decay * build >= 1)
     build = np.where(never, 0.0, build)
-    return np.where(never, np.inf, time + build * log1p_ratio(-decay_rate * build))
+    return np.where(never, np.inf, time + build * log1p_ratio(-decay * build))
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:
     """top/bottom, and 1 where both are 0, which is the limit for the two callers."""
-    result: Floats = np.divide(top, bottom, out=np.ones_like(top), where=bottom != 0)
+    result: Floats = np.divide(top, bottom, out=np.ones(top.shape), where=bottom != 0)
     return result
 
 

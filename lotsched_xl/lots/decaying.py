@@ -5,7 +5,7 @@ paper's. docs/model.md has the formulas, and docs/algorithms.md the forms that k
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -78,12 +78,16 @@ class DecayingLots:
         levels_off = measure in ("peak_stock", "oldest_age", "time_between_runs")
         return 2 / np.maximum(self.decay_rate, 1e-150) if levels_off else np.inf
 
+    def factored(self, measure: str) -> tuple[Cover, str]:
+        """The quantity is a multiple of the run time."""
+        return (self.production_rate, "run_time") if measure == "quantity" else (1.0, measure)
+
     def __len__(self) -> int:
         return len(self.rows)
 
     def take(self, entries: Indices) -> Self:
         """These entries, in that order. One may be repeated, once for each of its runs."""
-        return type(self)(*(getattr(self, field.name)[entries] for field in fields(self)))
+        return type(self)(*(column[entries] for column in vars(self).values()))
 
     def run_time(self, cover: Cover) -> Floats:
         """t₁ (2.6). Convex and rising in the cover time."""
@@ -91,33 +95,20 @@ class DecayingLots:
 
     def run_time_slope(self, cover: Cover) -> Floats:
         """dt₁/dT, the q of docs/model.md."""
-        return self.utilisation / (
-            self.utilisation + self.complement * np.exp(-self.decay_rate * cover)
-        )
+        faded = self.complement * np.exp(-self.decay_rate * cover)
+        return self.utilisation / (self.utilisation + faded)
 
     def run_time_curvature(self, cover: Cover) -> Floats:
         """d²t₁/dT²."""
-        return self.decay_rate * curves.slope_variance(
-            self.utilisation, self.complement, self.decay_rate * cover
-        )
+        return self.decay_rate * curves.slope_variance(*self._curve_arguments(cover))
 
     def quantity(self, cover: Cover) -> Floats:
         """The lot size Q (2.9), rejects included."""
         return self.production_rate * self.run_time(cover)
 
-    def quantity_slope(self, cover: Cover) -> Floats:
-        """dQ/dT."""
-        return self.production_rate * self.run_time_slope(cover)
-
-    def quantity_curvature(self, cover: Cover) -> Floats:
-        """d²Q/dT²."""
-        return self.production_rate * self.run_time_curvature(cover)
-
     def time_between_runs(self, cover: Cover) -> Floats:
         """T − t₁."""
-        return cover * curves.idle_fraction(
-            self.utilisation, self.complement, self.decay_rate * cover
-        )
+        return cover * curves.idle_fraction(*self._curve_arguments(cover))
 
     def peak_stock(self, cover: Cover) -> Floats:
         """The stock when the run ends (2.2)."""
@@ -125,9 +116,7 @@ class DecayingLots:
 
     def peak_stock_slope(self, cover: Cover) -> Floats:
         """P·q(1 − q)."""
-        return self.good_rate * curves.slope_variance(
-            self.utilisation, self.complement, self.decay_rate * cover
-        )
+        return self.good_rate * curves.slope_variance(*self._curve_arguments(cover))
 
     def peak_stock_curvature(self, cover: Cover) -> Floats:
         """Below 0 once q passes 1/2, since decay then flattens the peak."""
@@ -137,13 +126,13 @@ class DecayingLots:
     def stock(self, cover: Cover, time: Cover) -> Floats:
         """The stock at a time from 0 to `cover` after the run starts (2.2, 2.4)."""
         # Capped so that the branch not taken cannot overflow.
-        left = np.minimum(cover - time, self.oldest_age(cover))
+        left = np.minimum(cover - time, self.time_between_runs(cover))
         falling = self.demand * left * curves.expm1_ratio(self.decay_rate * left)
         return np.minimum(self._stock_while_running(time), falling)
 
     def stock_integral(self, cover: Cover) -> Floats:
         """A, in units × time (2.13)."""
-        shape = curves.area(self.utilisation, self.complement, self.decay_rate * cover)
+        shape = curves.area(*self._curve_arguments(cover))
         return self.good_rate * cover * (cover * shape)
 
     def spoiled(self, cover: Cover) -> Floats:
@@ -178,9 +167,7 @@ class DecayingLots:
 
     def cover_for_run_time(self, run_time: Cover) -> Floats:
         """The inverse of `run_time`. Infinity gives infinity."""
-        return curves.cover_for_run_time(
-            self.utilisation, self.complement, self.decay_rate, run_time
-        )
+        return curves.cover_for_run(self.utilisation, self.complement, self.decay_rate, run_time)
 
     def cover_for_quantity(self, quantity: Cover) -> Floats:
         """The inverse of `quantity`."""
@@ -188,10 +175,13 @@ class DecayingLots:
 
     def cover_for_time_between_runs(self, time: Cover) -> Floats:
         """The inverse of `time_between_runs`: infinity where decay empties the stock sooner."""
-        return curves.cover_for_idle_time(self.utilisation, self.complement, self.decay_rate, time)
+        return curves.cover_for_idle(self.utilisation, self.complement, self.decay_rate, time)
 
     # The last unit made is the last one sold, just as the next run starts.
     oldest_age, cover_for_oldest_age = time_between_runs, cover_for_time_between_runs
+
+    def _curve_arguments(self, cover: Cover) -> tuple[Floats, Floats, Floats]:
+        return self.utilisation, self.complement, self.decay_rate * cover
 
     def _stock_while_running(self, time: Cover) -> Floats:
         growth = time * curves.expm1_ratio(-self.decay_rate * time)

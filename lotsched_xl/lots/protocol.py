@@ -3,15 +3,17 @@
 A lot is what one run makes. It is described by its *cover time*, from the start of its run to the
 start of the item's next. A *measure* is a rising function of the cover time, such as `quantity`.
 For a measure `m`, the methods `m_slope` and `m_curvature` are its first and second derivatives, and
-`cover_for_m` is its inverse. A limit on lots needs the inverse, and a shared resource needs the
-derivatives. Times are in the problem's time unit, stock is in goods and costs are in money.
+`cover_for_m` is its inverse. A limit on lots needs the inverse. A shared resource needs the
+derivatives, or to be a multiple of a measure that has them (see `factored`).
+
+Times are in the problem's time unit, stock is in goods and costs are in money.
 """
 
 from collections.abc import Callable, Mapping
 from typing import Protocol, Self, TypeAlias
 
 from lotsched_xl.problem.items import Floats, Indices
-from lotsched_xl.problem.modes import Flags
+from lotsched_xl.problem.modes import Flags, Modes
 
 # One cover time for all entries, or an array that broadcasts against them.
 Cover: TypeAlias = float | Floats
@@ -50,6 +52,9 @@ class LotModel(Protocol):
         Up to there, a price on the measure leaves the cost per time unit with a single minimum.
         """
 
+    def factored(self, measure: str) -> tuple[Cover, str]:
+        """The measure as a constant × a measure that has derivatives, which may be 1 × itself."""
+
     def take(self, entries: Indices) -> Self:
         """These entries, in that order and shape. One may be repeated, once for each run."""
 
@@ -79,12 +84,6 @@ class LotModel(Protocol):
 
     def quantity(self, cover: Cover) -> Floats:
         """The lot size, rejects included."""
-
-    def quantity_slope(self, cover: Cover) -> Floats:
-        """The first derivative of `quantity`."""
-
-    def quantity_curvature(self, cover: Cover) -> Floats:
-        """The second derivative of `quantity`."""
 
     def cover_for_quantity(self, quantity: Cover) -> Floats:
         """The inverse of `quantity`."""
@@ -121,6 +120,10 @@ class LotModel(Protocol):
 
     def cost_parts(self, cover: Cover) -> Mapping[str, Floats]:
         """`stock_cost` + `unavoidable_cost` × cover, in named parts that `Costs` reports."""
+
+
+# Makes a model with an entry for each of these modes.
+LotModelFactory: TypeAlias = Callable[[Modes], LotModel]
 
 
 def curve(lots: LotModel, measure: str, derivative: int = 0) -> Callable[[Cover], Floats]:

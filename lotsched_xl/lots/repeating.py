@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from lotsched_xl.lots.protocol import Cover, LotModel
 from lotsched_xl.problem.items import Floats
 
 _POINTS_ON_A_CURVE = 41
+# A curve's times, and its value at each.
+Points: TypeAlias = tuple[Floats, Floats]
 
 
 class Costs(NamedTuple):
@@ -41,9 +43,7 @@ def as_costs(parts: Mapping[str, float]) -> Costs:
     return wider(**named)  # type: ignore[no-any-return]
 
 
-def stock_curve(
-    lot: LotModel, cycle: float, starts: Floats, covers: Floats
-) -> tuple[Floats, Floats]:
+def stock_curve(lot: LotModel, cycle: float, starts: Floats, covers: Floats) -> Points:
     """Times from 0 to `cycle`, with every corner among them, and one item's stock at each.
 
     `lot` has one entry. Its runs have these starts, in order, and these cover times.

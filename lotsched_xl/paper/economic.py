@@ -69,15 +69,9 @@ def economic_answer(items: Items) -> Economic:
     cycle = economic_cycle(items)
     lots = DecayingLots.of(items)
     costs = costs_at(lots, cycle)
-    return Economic(
-        cycle=cycle,
-        cost=costs.total,
-        t_min=Optimality(lots).lower_bound(),
-        t_max=upper_bound(cycle),
-        load=load_at(items, cycle),
-        costs=costs,
-        items=lot_table(items, cycle),
-    )
+    bracket = Optimality(lots).lower_bound(), upper_bound(cycle)
+    load, table = load_at(items, cycle), lot_table(items, cycle)
+    return Economic(cycle, costs.total, *bracket, load, costs, table)
 
 
 def upper_bound(cycle: float) -> int:

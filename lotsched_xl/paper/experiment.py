@@ -75,8 +75,6 @@ def _compare(items: Items, tolerance: float) -> Comparison:
         seconds = time.perf_counter() - started
         return MethodResult(cycles[-1], costs_at(lots, cycles[-1]).total, len(cycles), seconds)
 
-    return Comparison(
-        size=len(items),
-        bisection=timed(lambda: [step.mid for step in bisection(*arguments)]),
-        newton=timed(lambda: [step.cycle for step in newton(*arguments)]),
-    )
+    by_bisection = timed(lambda: [step.mid for step in bisection(*arguments)])
+    by_newton = timed(lambda: [step.cycle for step in newton(*arguments)])
+    return Comparison(len(items), by_bisection, by_newton)

@@ -21,9 +21,7 @@ _MOST_CANCELLATION = 400.0
 
 
 class Optimality:
-    """f(T) = rise(T) − ΣS, in money, for a cycle T in the items' time unit. The rise climbs from
-    0.
-    """
+    """f(T) = rise(T) − ΣS, in money, for a cycle T in the items' time unit."""
 
     def __init__(self, lots: DecayingLots) -> None:
         self.lots = lots
@@ -61,12 +59,9 @@ class Optimality:
             odd *= complement - utilisation
             squared = decay_rate * decay_rate
             variance *= squared
-            sums += (
-                even.sum(),
-                odd.sum(),
-                _dot(even, squared) - 6 * _dot(even, variance),
-                _dot(odd, squared) - 12 * _dot(odd, variance),
-            )
+            fourth_term = _dot(even, squared) - 6 * _dot(even, variance)
+            fifth_term = _dot(odd, squared) - 12 * _dot(odd, variance)
+            sums += even.sum(), odd.sum(), fourth_term, fifth_term
         second, third, fourth, fifth = sums.tolist()
         return second / 2, third / 3, fourth / 8, fifth / 30
 
@@ -75,12 +70,8 @@ class Optimality:
         costly = self._weight > 0
         lots, weight = self.lots.take(np.flatnonzero(costly)), self._weight[costly]
         with np.errstate(divide="ignore", over="ignore"):
-            terms = (
-                weight
-                / lots.decay_rate
-                / lots.decay_rate
-                * np.log1p(lots.complement / lots.utilisation)
-            )
+            logarithm = np.log1p(lots.complement / lots.utilisation)
+            terms = weight / lots.decay_rate / lots.decay_rate * logarithm
             return float(terms.sum())
 
     def lower_bound(self) -> float:
@@ -123,16 +114,8 @@ class Optimality:
 
 def many_digit_f(items: Items, cycle: float) -> float:
     """f(T) worked to 40 digits or more, for where it is too flat for floats to place its root."""
-    columns = (
-        items.demand,
-        items.production_rate,
-        items.scrap_rate,
-        items.decay_rate,
-        items.holding_cost,
-        items.unit_cost,
-        items.disposal_cost,
-        items.setup_cost,
-    )
+    rates = items.demand, items.production_rate, items.scrap_rate, items.decay_rate
+    columns = *rates, items.holding_cost, items.unit_cost, items.disposal_cost, items.setup_cost
     time, total = Decimal(cycle), Decimal(0)
     with localcontext() as context:
         for row in zip(*(column[items.demand > 0].tolist() for column in columns), strict=True):
@@ -143,11 +126,8 @@ def many_digit_f(items: Items, cycle: float) -> float:
             weight = rate * (holding + decay * (unit + disposal) / (1 - scrap))
             if decay:
                 faded = (1 - utilisation) * (-min(x, Decimal(10_000))).exp()
-                total += (
-                    weight
-                    / decay**2
-                    * (-(utilisation + faded).ln() - x * faded / (utilisation + faded))
-                )
+                whole = utilisation + faded
+                total += weight / decay**2 * (-whole.ln() - x * faded / whole)
             else:
                 total += weight * utilisation * (1 - utilisation) * time**2 / 2
             total -= setup

@@ -9,15 +9,8 @@ from lotsched_xl.paper.economic import economic_cycle, upper_bound
 from lotsched_xl.paper.optimality import Optimality
 from lotsched_xl.problem.items import Items, altered
 
-PARAMETERS = (
-    "production_rate",
-    "demand",
-    "decay_rate",
-    "unit_cost",
-    "disposal_cost",
-    "holding_cost",
-    "setup_cost",
-)
+_RATES = "production_rate", "demand", "decay_rate"
+PARAMETERS = (*_RATES, "unit_cost", "disposal_cost", "holding_cost", "setup_cost")
 
 
 class Sensitivity(NamedTuple):

@@ -72,6 +72,10 @@ class Limit:
         """What the input allows, or None if it does not set this limit."""
         return np.array([amount], float) if (amount := getattr(settings, self.source)) else None
 
+    def applies(self, amounts: Floats) -> Flags:
+        """Which of these amounts limit anything: a cap below infinity, or a floor above 0."""
+        return amounts < np.inf if self.sense == AT_MOST else amounts > 0
+
     def usage(self, amounts: Floats, schedule: RepeatingSchedule) -> Usage:
         """How much of these amounts the schedule takes."""
         used = getattr(schedule, self.measure)
@@ -88,16 +92,12 @@ class Limit:
 
 
 class LotLimit(Limit):
-    """A floor or a cap on a measure of each lot, from a column of Items. 0 or infinity is none."""
+    """A floor or a cap on a measure of each lot, from a column of Items."""
 
     def amounts(self, modes: Modes, settings: Settings) -> Floats | None:
         """One per mode."""
         amounts = modes.column(self.source)
         return amounts if self.applies(amounts).any() else None
-
-    def applies(self, amounts: Floats) -> Flags:
-        """Which modes have this limit."""
-        return amounts < np.inf if self.sense == AT_MOST else amounts > 0
 
     def usage(self, amounts: Floats, schedule: RepeatingSchedule) -> Usage:
         """An entry for each mode that is in use and has this limit."""

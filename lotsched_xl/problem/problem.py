@@ -38,7 +38,7 @@ def build_problem(
     lines, fixed_lines = named_lines(items, rows, settings.lines)
     like_lines, modes = modes is None, modes or Modes(items, rows, fixed_lines)
     if not like_lines and not _are_sound(modes, rows, len(lines)):
-        raise ValueError("Each made item needs, in order, one mode or one each on distinct lines.")
+        raise ValueError("Each made item needs modes that keep up with it, in order of line.")
     limits = {each: got for each in LIMITS if (got := each.amounts(modes, settings)) is not None}
     setups = setups or SetupMatrix.of(modes)
     return Problem(items, settings, lines, modes, setups, limits, like_lines)
@@ -47,6 +47,7 @@ def build_problem(
 def _are_sound(modes: Modes, rows: Indices, lines: int) -> bool:
     steps = np.diff(modes.item)
     distinct = (steps > 0) | ((steps == 0) & (np.diff(modes.line) > 0) & (modes.line[:-1] >= 0))
-    return (
-        distinct.all() and modes.line.max() < lines and np.array_equal(np.unique(modes.item), rows)
-    )
+    scrap = modes.column("scrap_rate")
+    keeps_up = modes.column("production_rate") * (1 - scrap) > modes.column("demand")
+    complete = np.array_equal(np.unique(modes.item), rows)
+    return bool(complete and distinct.all() and keeps_up.all() and modes.line.max() < lines)

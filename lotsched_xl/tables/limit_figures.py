@@ -35,9 +35,7 @@ def shown_limits(plan: Plan, inputs: Inputs) -> list[ShownLimit]:
     for limit in plan.limits:
         scale, unit = units[limit.name]
         subject = limit.item or (limit.line if len(plan.lines) > 1 else None)
-        amounts = limit.used * scale, limit.allowed * scale, limit.slack * scale
+        amounts = limit.used * scale, limit.allowed * scale, limit.slack * scale, unit
         state = "Binds" if limit.binds else "Has slack" if limit.slack else "Just met"
-        shown.append(
-            ShownLimit(limit.name, subject, state, *amounts, unit, limit.cost, limit.binds)
-        )
+        shown.append(ShownLimit(limit.name, subject, state, *amounts, limit.cost, limit.binds))
     return shown

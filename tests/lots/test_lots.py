@@ -54,6 +54,9 @@ def test_one_lot(seed):
     assert lots.run_time(cycle) == approx([run_time], rel=1e-8)
     assert lots.quantity(cycle) == approx([lot], rel=1e-8)
     assert lots.oldest_age(cycle) == approx([cycle - run_time], rel=1e-8)
+    assert lots.time_between_runs(cycle) == approx([cycle - run_time], rel=1e-8)
+    scale, measure = lots.factored("quantity")
+    assert scale * getattr(lots, measure)(cycle) == approx([lot], rel=1e-8)
     assert lots.peak_stock(cycle) == approx([running(run_time)[0]], rel=1e-8)
     assert lots.stock_integral(cycle) == approx([area], rel=1e-8)
     assert lots.spoiled(cycle) == approx([good_rate * run_time - demand * cycle], abs=1e-8 * lot)
@@ -74,7 +77,7 @@ def test_one_lot(seed):
 def test_slopes_match_differences(seed):
     items, cycle = random_item(seed)
     lots, step = DecayingLots.of(items), cycle * 1e-5
-    for name in ("run_time", "quantity", "stock_cost", "peak_stock"):
+    for name in ("run_time", "stock_cost", "peak_stock"):
         chain = [getattr(lots, name + ending) for ending in ("", "_slope", "_curvature")]
         for curve, slope in pairwise(chain):
             difference = (curve(cycle + step) - curve(cycle - step)) / (2 * step)

@@ -50,6 +50,7 @@ def test_every_module_belongs_to_a_layer():
 def test_a_layer_imports_only_from_those_before_it(layer):
     place = LAYERS.index(layer)
     allowed = {*LAYERS[: place + 1], "__version__"}
+    allowed -= {"cyclic"} if layer == "dated" else set()
     barred = HOST_LIBRARIES if place < LAYERS.index("hosts") else set()
     barred = barred | FILE_LIBRARIES if place < LAYERS.index("files") else barred
     for path, (top, *rest) in imports_of(layer):

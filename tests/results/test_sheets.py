@@ -9,6 +9,7 @@ from pytest import approx
 from lotsched_xl import Items, Settings, read_file, solve
 from lotsched_xl.paper.experiment import random_items
 from lotsched_xl.problem.items import altered
+from lotsched_xl.problem.limits import LIMITS
 from lotsched_xl.tables.document import as_document
 from lotsched_xl.tables.fields import FIELDS, LISTS
 from lotsched_xl.tables.inputs import Inputs
@@ -173,3 +174,10 @@ def test_the_schedule_is_in_working_hours_as_typed():
 )
 def test_moments(week, days, words):
     assert ShopClock(Settings(time_unit="day", working_hours_per_week=week)).moment(days) == words
+
+
+def test_the_results_sheet_has_a_row_for_every_kind_of_limit():
+    cells = values_of(described(PLANTS["dairy"]())[2]["Results"])
+    column = [value for (_, place), value in sorted(cells.items()) if place == 6 and value]
+    names = [limit.name for limit in LIMITS]
+    assert column[1 : len(names) + 2] == [*names, "How the table was read"]

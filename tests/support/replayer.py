@@ -43,14 +43,14 @@ def replay(items, settings, plan):
 
     cost, peaks, lots = 0.0, np.zeros(len(items)), np.zeros(len(items))
     for line in plan.lines:
-        order = np.array([rows[run.item] for run in line.runs])
-        assert all(_plain(items.line[row] or line.name) == _plain(line.name) for row in order)
+        sequence = np.array([rows[run.item] for run in line.runs])
+        assert all(_plain(items.line[row] or line.name) == _plain(line.name) for row in sequence)
         _check_cycle(settings, line.cycle)
-        setups = _check_times(items, line, order)
-        stock_cost, peak, quantity = _step_lots(items, settings, line, order)
+        setups = _check_times(items, line, sequence)
+        stock_cost, peak, quantity = _step_lots(items, settings, line, sequence)
         cost += (setups + stock_cost) / line.cycle
-        np.maximum.at(peaks, order, peak)
-        np.maximum.at(lots, order, quantity)
+        np.maximum.at(peaks, sequence, peak)
+        np.maximum.at(lots, sequence, quantity)
     assert items.space_per_unit @ peaks <= (settings.storage_limit or np.inf) * (1 + SLIP)
     assert items.unit_cost @ lots <= (settings.budget or np.inf) * (1 + SLIP)
     assert abs(cost - plan.cost) <= SLIP * cost, (cost, plan.cost)
@@ -70,11 +70,11 @@ def _check_cycle(settings, cycle):
         assert abs(steps - round(steps)) <= SLIP * steps
 
 
-def _check_times(items, line, order):
+def _check_times(items, line, sequence):
     """Nothing overlaps. Returns the setup costs of one cycle."""
     slip, free_from, cost = 1e-8 * line.cycle, 0.0, 0.0
     assert line.runs[0].setup_start == 0
-    for run, before, row in zip(line.runs, np.roll(order, 1), order, strict=True):
+    for run, before, row in zip(line.runs, np.roll(sequence, 1), sequence, strict=True):
         time, price = setup_between(items, before, row)
         assert run.setup_start >= free_from - slip, "runs overlap"
         assert abs(run.start - run.setup_start - time) <= slip, "wrong setup time"
@@ -84,31 +84,31 @@ def _check_times(items, line, order):
     return cost
 
 
-def _step_lots(items, settings, line, order):
+def _step_lots(items, settings, line, sequence):
     """Every lot from empty stock until the item's next start, when it must be empty again."""
     starts, ends, quantity = np.array([(run.start, run.end, run.quantity) for run in line.runs]).T
-    next_starts = np.empty(len(order))
-    for row in set(order.tolist()):
-        own = starts[order == row]
-        next_starts[order == row] = [*own[1:], own[0] + line.cycle]
+    next_starts = np.empty(len(sequence))
+    for row in set(sequence.tolist()):
+        own = starts[sequence == row]
+        next_starts[sequence == row] = [*own[1:], own[0] + line.cycle]
     rate, demand, decay = (
-        column[order] for column in (items.production_rate, items.demand, items.decay_rate)
+        column[sequence] for column in (items.production_rate, items.demand, items.decay_rate)
     )
     assert np.allclose(quantity, rate * (ends - starts), rtol=SLIP, atol=0)
-    rejects = quantity * items.scrap_rate[order]
-    inflow = rate * (1 - items.scrap_rate[order]) - demand
-    peak, rising = _integrate(np.zeros(len(order)), inflow, decay, ends - starts)
+    rejects = quantity * items.scrap_rate[sequence]
+    inflow = rate * (1 - items.scrap_rate[sequence]) - demand
+    peak, rising = _integrate(np.zeros(len(sequence)), inflow, decay, ends - starts)
     left, falling = _integrate(peak, -demand, decay, next_starts - ends)
     assert (np.abs(left) <= 1e-6 * peak).all(), "stock runs out early, or is left over"
 
     # First in, first out: the last unit made is the last one sold.
-    assert (next_starts - ends <= items.shelf_life[order] * (1 + SLIP)).all(), "too old"
-    assert (quantity >= items.min_lot[order] * (1 - SLIP)).all(), "under the min lot"
-    assert (quantity <= items.max_lot[order] * (1 + SLIP)).all(), "over the max lot"
+    assert (next_starts - ends <= items.shelf_life[sequence] * (1 + SLIP)).all(), "too old"
+    assert (quantity >= items.min_lot[sequence] * (1 - SLIP)).all(), "under the min lot"
+    assert (quantity <= items.max_lot[sequence] * (1 + SLIP)).all(), "over the max lot"
     assert (next_starts - starts >= (settings.min_cycle or 0) * (1 - SLIP)).all()
     held = rising + falling
-    cost = items.unit_cost[order] @ quantity + items.holding_cost[order] @ held
-    return cost + items.disposal_cost[order] @ (rejects + decay * held), peak, quantity
+    cost = items.unit_cost[sequence] @ quantity + items.holding_cost[sequence] @ held
+    return cost + items.disposal_cost[sequence] @ (rejects + decay * held), peak, quantity
 
 
 def _integrate(stock, inflow, decay, time):

@@ -1,4 +1,4 @@
-"""The cheapest common cycles by brute force: every split, every order, and a grid of cycles.
+"""The cheapest common cycles by brute force: every assignment and sequence, on a grid of cycles.
 
 It uses the paper's closed forms as printed, and nothing of the solver.
 """
@@ -21,15 +21,15 @@ def scanned_cost(items, settings, points=3000):
     table = _per_item(items, cycles[:, None])
     lines = {}
     best = np.inf
-    for split in _splits(items, settings.lines):
-        for members in split:
+    for assignment in _assignments(items, settings.lines):
+        for members in assignment:
             if members not in lines:
                 lines[members] = _line(items, list(members), cycles, table)
-        best = min(best, _together([lines[members] for members in split], settings))
+        best = min(best, _together([lines[members] for members in assignment], settings))
     return best
 
 
-def _splits(items, count):
+def _assignments(items, count):
     choices = [[int(label) - 1] if label else range(count) for label in items.line]
     return {
         frozenset(tuple(np.flatnonzero(np.equal(lines, line))) for line in set(lines))
@@ -50,12 +50,12 @@ def _per_item(items, cycle):
     cost = items.unit_cost * lot + items.holding_cost * held
     cost += items.disposal_cost * (spoiled + items.scrap_rate * lot)
     allowed = (cycle - run <= items.shelf_life) & (lot >= items.min_lot) & (lot <= items.max_lot)
-    room = items.space_per_unit * peak, items.unit_cost * lot
-    return np.array([np.where(allowed, cost / cycle, np.inf), run, *room])
+    resources = items.space_per_unit * peak, items.unit_cost * lot
+    return np.array([np.where(allowed, cost / cycle, np.inf), run, *resources])
 
 
 def _line(items, members, cycles, table):
-    """The cost, storage and budget at each cycle that some order allows."""
+    """The cost, storage and budget at each cycle that some sequence allows."""
     cost, running, storage, budget = table[:, :, members].sum(axis=2)
     changes = {(a, b): setup_between(items, a, b) for a in members for b in members}
     setups = np.full(len(cycles), np.inf)
@@ -69,11 +69,11 @@ def _line(items, members, cycles, table):
 
 
 def _together(lines, settings):
-    room = np.array([[settings.storage_limit or np.inf], [settings.budget or np.inf]])
-    if np.isinf(room).all():
+    resources = np.array([[settings.storage_limit or np.inf], [settings.budget or np.inf]])
+    if np.isinf(resources).all():
         return sum(line[0].min(initial=np.inf) for line in lines)
     totals = np.zeros((3, 1))
     for line in lines:
         totals = (totals[:, :, None] + line[:, None, :]).reshape(3, -1)
-        totals = totals[:, (totals[1:] <= room).all(axis=0)]
+        totals = totals[:, (totals[1:] <= resources).all(axis=0)]
     return totals[0].min(initial=np.inf)

@@ -13,13 +13,7 @@ schedule. The rest of this module is a search for good ones, and `sinkhorn` find
 
 import numpy as np
 
-from lotsched_xl.cyclic.bounds.lagrangian import (
-    SAFETY,
-    Relaxation,
-    lagrangian_bound,
-    least_priced_costs,
-    typical_cycles,
-)
+from lotsched_xl.cyclic.bounds import lagrangian
 from lotsched_xl.cyclic.bounds.sinkhorn import Grouping, balanced_charges, single_linkage
 from lotsched_xl.cyclic.elsp import Elsp
 from lotsched_xl.problem.items import Floats, Indices
@@ -34,14 +28,14 @@ class ChargingParams:
     most_rises, first_rise, rise_growth = 10, 0.05, 1.5
     # Charges are tabulated at this many cover times, from these factors below the items' shortest
     # own cycle and above the longest.
-    grid_size, grid_below, grid_above = 300, 10, 20
+    grid_size, below, above = 300, 10, 20
 
 
 def best_bound(elsp: Elsp) -> float:
     """An avoidable cost per time unit that no repeating schedule can beat."""
     if not elsp.lots.is_convex:
         return 0.0
-    plain = lagrangian_bound(elsp)
+    plain = lagrangian.lagrangian_bound(elsp)
     # The charges suppose that every mode runs, so a choice of modes keeps the plain bound.
     if not elsp.sequence_matters or plain.cost == np.inf or elsp.modes.offer_choice:
         return plain.cost
@@ -52,12 +46,12 @@ def best_bound(elsp: Elsp) -> float:
     return max(best, sum(best_bound(elsp.subproblem(each, elsp.capacities)) for each in by_line))
 
 
-def _at_good_prices(elsp: Elsp, plain: Relaxation) -> float:
+def _at_good_prices(elsp: Elsp, plain: lagrangian.Relaxation) -> float:
     """Changeovers take time and lengthen lots, so each price is raised for as long as it helps."""
-    params, cycles = ChargingParams, np.append(elsp.clipped(plain.cycles), typical_cycles(elsp))
-    ends = cycles.min() / params.grid_below, cycles.max() * params.grid_above
-    grid = np.geomspace(*ends, params.grid_size)
-    prices = np.append(plain.resource_prices, plain.time_prices.min())
+    params = ChargingParams
+    cycles = np.append(elsp.clipped(plain.cycles), lagrangian.typical_cycles(elsp))
+    grid = np.geomspace(cycles.min() / params.below, cycles.max() * params.above, params.grid_size)
+    prices = np.append(plain.prices.resources, np.min(plain.prices.line_time))
     charging = _Charging(elsp, grid, prices)
     bounds = [(charging.bound(families), families) for families in charging.groupings()]
     best, families = max(bounds, key=lambda each: each[0])
@@ -86,7 +80,7 @@ class _Charging:
         # The first level: what every run pays, the reduced costs, and the items' costs so far.
         self.charges, reduced = self._charge(matrix, self.items, np.zeros(count), np.ones(count))
         self.reduced = self.items.least_changes(reduced)
-        self.costs = least_priced_costs(elsp, self.charges, prices)
+        self.costs = lagrangian.least_priced_costs(elsp, self.charges, prices)
 
     def groupings(self) -> list[Grouping]:
         """Families to try: none, those of the Family column, and those that the costs suggest."""
@@ -100,7 +94,7 @@ class _Charging:
         """The bound once the second and third levels are charged, with these families."""
         elsp, reduced, charges, costs = self.elsp, self.reduced, self.charges, self.costs
         capacities, priced = np.append(elsp.capacities, len(elsp.lines)), self.prices > 0
-        total = costs.sum() - self.prices[priced] @ capacities[priced] * SAFETY
+        total = costs.sum() - self.prices[priced] @ capacities[priced] * lagrangian.SAFETY
         # An item that is a family by itself is charged only at the family level. Charging it as an
         # item would use up the cost of entering the other families.
         for groups, charged in ((self.items, families.sizes[families.labels] > 1), (families, 1)):
@@ -108,7 +102,7 @@ class _Charging:
             if len(groups) > 1 and away.any():
                 more, reduced = self._charge(groups.least_changes(reduced), groups, charges, away)
                 charges = charges + more
-                before, costs = costs, least_priced_costs(elsp, charges, self.prices)
+                before, costs = costs, lagrangian.least_priced_costs(elsp, charges, self.prices)
                 # Absences fill at most 1 − utilisation of a lot's cover time, so per unit of time
                 # away the extra cost is that much greater.
                 total += self._while_away(groups, (costs - before) / (1 - elsp.lots.utilisation))

@@ -38,9 +38,8 @@ def proves_no_schedule(elsp: Elsp) -> bool:
         return True
     waits = elsp.lots.time_between_runs(elsp.max_cover)
     setup_too_long = elsp.changeovers.times.min(axis=0) > waits * (1 + 1e-9)
-    return (
-        elsp.modes.sum_of_least(1.0 * setup_too_long) > 0 or lagrangian_bound(elsp).cost == np.inf
-    )
+    some_item_stuck = elsp.modes.sum_of_least(1.0 * setup_too_long) > 0
+    return some_item_stuck or lagrangian_bound(elsp).cost == np.inf
 
 
 def proves_no_common_cycle(elsp: Elsp) -> bool:

@@ -9,19 +9,18 @@ with the least priced cost. Any prices of 0 or more give a valid bound. Coordina
 the best: it sets each price in turn so that its capacity is just used up.
 """
 
-from functools import partial, reduce
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from lotsched_xl.cyclic.elsp import Elsp
-from lotsched_xl.cyclic.rotations import Rotations
+from lotsched_xl.cyclic.rotations import Prices, Rotations
 from lotsched_xl.cyclic.secant import rising_root
 from lotsched_xl.problem.items import Floats
 from lotsched_xl.problem.limits import LINE_TIME
 from lotsched_xl.problem.lines import ANY_LINE
-from lotsched_xl.problem.modes import Flags
 
 # Capacities are overstated by this factor, so that rounding cannot lift a bound too high.
 SAFETY = 1 + 1e-11
@@ -32,7 +31,7 @@ class LagrangianParams:
 
     most_sweeps = 8  # over all the multipliers
     least_change = 1e-7  # a smaller relative gain ends the ascent, and a smaller overrun is ignored
-    price_range, price_tolerance = 1e12, 1e-5  # prices lie within that factor of cost / capacity
+    price_range, tolerance = 1e12, 1e-5  # prices lie within that factor of cost / capacity
     # Where a priced cost may have two minima, cover times are cut into this many intervals, up to
     # this many times the point at which that begins.
     intervals, interval_range = 150, 20
@@ -43,8 +42,7 @@ class Relaxation(NamedTuple):
 
     cost: float  # the bound on the avoidable cost per time unit; infinity if no schedule can exist
     cycles: Floats  # each mode's own
-    time_prices: Floats  # per mode, the price per time unit of all of its line's time
-    resource_prices: Floats  # the shadow price of each shared resource
+    prices: Prices  # the multipliers, with each mode's own price of line time
 
 
 def lagrangian_bound(elsp: Elsp) -> Relaxation:
@@ -69,7 +67,7 @@ def typical_cycles(elsp: Elsp) -> Floats:
     if relaxed.cost < np.inf:
         return elsp.clipped(relaxed.cycles)
     low, high = singles.cover_window()
-    return elsp.clipped(singles.cheapest(np.minimum(low, high), high))
+    return elsp.clipped(singles.cheapest((np.minimum(low, high), high)))
 
 
 def relaxation(elsp: Elsp, setup_times: Floats, setup_costs: Floats) -> Relaxation:
@@ -77,7 +75,7 @@ def relaxation(elsp: Elsp, setup_times: Floats, setup_costs: Floats) -> Relaxati
     dual = _Dual(Rotations.singles(elsp, setup_times, setup_costs))
     clash = elsp.modes.sum_of_least(dual.barred) > 0
     value, cycles = (np.inf, dual.low) if clash else (max(dual.maximise(), 0.0), dual.cycles)
-    return Relaxation(value, cycles, dual.time_prices(), dual.prices[: dual.all_lines])
+    return Relaxation(value, cycles, dual.mode_prices())
 
 
 class _Dual:
@@ -98,12 +96,13 @@ class _Dual:
         line_time = np.append(lines, np.ones(lines)) * (elsp.amount(LINE_TIME) or np.inf)
         self.capacities = np.append(elsp.capacities, line_time)
         self.prices = np.zeros(len(self.capacities))
-        self.cycles = singles.cheapest(self.low, self.high, tolerance=1e-7)
+        self.cycles = singles.cheapest((self.low, self.high), rough=1e-7)
 
-    def time_prices(self) -> Floats:
-        prices = np.full(len(self.singles), self.prices[self.all_lines])
-        prices[self.fixed] += self.prices[self.all_lines + 1 + self.elsp.modes.line[self.fixed]]
-        return prices
+    def mode_prices(self, cost_weight: float = 1.0) -> Prices:
+        """A mode that is fixed to a line pays that line's multiplier on top of all lines'."""
+        time = np.full(len(self.singles), self.prices[self.all_lines])
+        time[self.fixed] += self.prices[self.all_lines + 1 + self.elsp.modes.line[self.fixed]]
+        return Prices(self.prices[: self.all_lines], time, cost_weight)
 
     def maximise(self) -> float:
         """Coordinate ascent. Returns the best value seen, or infinity if the dual is unbounded."""
@@ -134,37 +133,25 @@ class _Dual:
 
         def free_over_used(prices: Floats) -> Floats:
             self.prices[block] = prices
-            self.cycles = self._best_cycles(self.low, self.high)
+            self.cycles = self._best_cycles(self.low, self.high, self.mode_prices())
             used, free = self._usage()[block] - floor, np.maximum(capacities - floor, 0.0)
             return np.where(used > 1e-12, free / np.maximum(used, 1e-12), 2.0)
 
         typical = scale / capacities
         guess = np.where(self.prices[block] > 0, self.prices[block], typical)
         ends = typical / params.price_range, typical * params.price_range
-        root = rising_root(
-            free_over_used, guess, *ends, power=0.4, tolerance=params.price_tolerance
-        )
+        root = rising_root(free_over_used, guess, ends, power=0.4, tolerance=params.tolerance)
         free_over_used(np.where(root > ends[0], root, 0.0))
         return True
 
-    def _best_cycles(
-        self, low: Floats, high: Floats, cost_weight: float = 1.0, priced: Flags | bool = True
-    ) -> Floats:
-        return self.singles.cheapest(
-            low,
-            high,
-            time_price=self.time_prices(),
-            resource_prices=self.prices[: self.all_lines] * priced,
-            cost_weight=cost_weight,
-            guess=self.cycles,
-            tolerance=1e-6,
-        )
+    def _best_cycles(self, low: Floats, high: Floats, prices: Prices) -> Floats:
+        return self.singles.cheapest((low, high), prices, self.cycles, rough=1e-6)
 
     def _usage(self) -> Floats:
         """How much of each capacity the items take, each in its cheapest mode."""
         loads, use = self.singles.load(self.cycles), self.singles.resource_use(self.cycles)
         if (modes := self.elsp.modes).offer_choice:
-            costs = self._priced_costs(1.0, self.cycles)
+            costs = self.singles.priced_cost(self.cycles, self.mode_prices()) + self.barred
             chosen = costs == modes.least_by_item(costs)
             weights = chosen / np.bincount(modes.item, chosen)[modes.item]
             loads, use = loads * weights, use * weights
@@ -182,37 +169,30 @@ class _Dual:
         """
         priced = self.prices > 0
         worth = float(self.prices[priced] @ self.capacities[priced])
-        return self.elsp.modes.sum_of_least(self.least_costs(cost_weight)) - worth * SAFETY
+        least = self.least_costs(cost_weight) + self.barred
+        return self.elsp.modes.sum_of_least(least) - worth * SAFETY
 
     def least_costs(self, cost_weight: float = 1.0) -> Floats:
         """Each mode's least priced cost or, where that is hard to find, a little less."""
-        params, lots = LagrangianParams, self.singles.lots
-        pairs = zip(self.elsp.resources, self.prices, strict=False)
-        knees = [lots.unimodal_until(each.measure) if price else np.inf for each, price in pairs]
-        flattening = np.array([np.isfinite(knee).any() for knee in knees], dtype=bool)
-        costs = partial(self._priced_costs, cost_weight)
+        params, singles, prices = LagrangianParams, self.singles, self.mode_prices(cost_weight)
+        knees = [singles.lots.unimodal_until(each.measure) for each in self.elsp.resources]
+        flattening = prices.resources * [np.isfinite(knee).any() for knee in knees]
         if not flattening.any():
-            return costs(self._best_cycles(self.low, self.high, cost_weight))
+            return singles.priced_cost(self._best_cycles(self.low, self.high, prices), prices)
         # A resource whose use levels off, as peak stock does under decay, may give the cost a
         # second minimum past the knee. There the cycles are cut into intervals. Each pays for such
         # a resource only what its start takes, and the rest of its cost has one minimum.
         knee = np.clip(reduce(np.minimum, knees), self.low, self.high)
-        least = costs(self._best_cycles(self.low, knee, cost_weight))
-        long = self._best_cycles(knee, self.high, cost_weight, priced=~flattening)
-        if (costs(long, (flattening, knee)) < least * (1 - 1e-9)).any():
+        least = singles.priced_cost(self._best_cycles(self.low, knee, prices), prices)
+        rest = prices._replace(resources=prices.resources - flattening)
+        long = self._best_cycles(knee, self.high, rest)
+
+        def floor(start: Floats, end: Floats) -> Floats:
+            cost = singles.priced_cost(np.clip(long, start, end), rest)
+            return np.asarray(cost + flattening @ singles.resource_use(start))
+
+        if (floor(knee, self.high) < least * (1 - 1e-9)).any():
             factors = [*np.geomspace(1, params.interval_range, params.intervals), np.inf]
             for start, end in pairwise(np.minimum(np.outer(factors, knee), self.high)):
-                least = np.minimum(least, costs(np.clip(long, start, end), (flattening, start)))
+                least = np.minimum(least, floor(start, end))
         return least
-
-    def _priced_costs(
-        self, cost_weight: float, cycles: Floats, instead: tuple[Flags, Floats] | None = None
-    ) -> Floats:
-        """Each mode's priced cost. `instead` flags resources to be paid for at other cycles."""
-        total = cost_weight * self.singles.cost(cycles)
-        if self.prices.any():
-            total += self.time_prices() * self.singles.load(cycles)
-        for resource in np.flatnonzero(self.prices[: self.all_lines]):
-            covers = instead[1] if instead and instead[0][resource] else cycles
-            total += self.prices[resource] * self.singles.resource_use(covers)[resource]
-        return total + self.barred

@@ -9,13 +9,8 @@ assignment is an array with the line of each mode.
 import numpy as np
 
 from lotsched_xl.cyclic.bounds.lagrangian import typical_cycles
+from lotsched_xl.cyclic.common import held_karp
 from lotsched_xl.cyclic.common.assignment_search import AssignmentSearch
-from lotsched_xl.cyclic.common.held_karp import (
-    HeldKarpParams,
-    ParetoFront,
-    fronts_of_subsets,
-    pareto_front,
-)
 from lotsched_xl.cyclic.common.selection import EMPTY, CommonCycles, CycleSelector
 from lotsched_xl.cyclic.elsp import ROUNDING, Elsp, UnlikeLinesError
 from lotsched_xl.cyclic.ties import TIE
@@ -60,7 +55,10 @@ def is_exact(elsp: Elsp) -> bool:
     """Whether `cheapest_common` tries every assignment and every sequence."""
     if (assignment := fixed_assignment(elsp)) is None:
         return elsp.modes.item_count <= AssignmentParams.most_items_exact
-    return not elsp.sequence_matters or np.bincount(assignment).max() <= HeldKarpParams.most_modes
+    return (
+        not elsp.sequence_matters
+        or np.bincount(assignment).max() <= held_karp.HeldKarpParams.most_modes
+    )
 
 
 def fixed_assignment(elsp: Elsp) -> Indices | None:
@@ -94,12 +92,12 @@ def least_infeasible_assignments(elsp: Elsp) -> list[Indices]:
 
 def cheapest_among(elsp: Elsp, assignments: list[Indices]) -> CommonCycles | None:
     """The cheapest sequences and cycles under any of these assignments, if one is feasible."""
-    fronts: list[ParetoFront] = []
+    fronts: list[held_karp.ParetoFront] = []
     sets = np.full((len(assignments), len(elsp.lines)), EMPTY)
     for row, assignment in enumerate(assignments):
         for line in np.flatnonzero(np.bincount(assignment)):
             sets[row, line] = len(fronts)
-            fronts.append(pareto_front(elsp, np.flatnonzero(assignment == line)))
+            fronts.append(held_karp.pareto_front(elsp, np.flatnonzero(assignment == line)))
     return CycleSelector(elsp, fronts).cheapest(sets)
 
 
@@ -133,7 +131,7 @@ def _enumerated(elsp: Elsp) -> CommonCycles | None:
     # Lines with the same modes share their sets. No assignment reads an entry that is filled in.
     filled = np.where(table < 0, table.max(axis=0), table)
     kinds, kind_of_line = np.unique(filled, axis=0, return_inverse=True)
-    fronts = [front for modes in kinds for front in fronts_of_subsets(elsp, modes)]
+    fronts = [front for modes in kinds for front in held_karp.fronts_of_subsets(elsp, modes)]
     masks, offsets = _every_assignment(table), kind_of_line.ravel() * len(fronts) // len(kinds)
     return CycleSelector(elsp, fronts).cheapest(np.where(masks, offsets + masks - 1, EMPTY))
 

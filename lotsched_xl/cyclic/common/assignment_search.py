@@ -29,7 +29,10 @@ class LocalSearchParams:
     most_visits, visits_per_item = 2500, 70  # at a `Search effort` of 1; the lesser applies
     partners = 60  # the other items, drawn at random, that one visit tries to follow or swap with
     longest_kick = 8  # items that a kick takes from each of two lines
-    grid_size, limits_on_grid = 80, 25  # cycles spread evenly, and those at floors and at caps
+    # The grid has this many cycles, from the shortest own cycle over the first factor to the
+    # longest times the second. Own cycles count only within `outlier_factor` of their median.
+    grid_size, grid_below, grid_above, outlier_factor = 80, 2, 4, 100
+    limits_on_grid = 25  # about this many floors on the cycle are added to it, and as many caps
     kept = 4  # assignments returned
     # A broken limit costs this multiple of the plant's cost, times 1 + slope × the relative excess.
     penalty, penalty_slope = 20, 100
@@ -55,11 +58,10 @@ class AssignmentSearch:
         lots, cycles = elsp.lots, self.grid[:, None]
         costs = lots.stock_cost(cycles) / cycles
         costs += np.tensordot(resource_prices, elsp.resource_use(cycles), 1)
-        self.scale = (
-            float((costs + elsp.changeovers.costs.max(0) / cycles).sum(axis=1).min()) or 1.0
-        )
+        typical = (costs + elsp.changeovers.costs.max(0) / cycles).sum(axis=1).min()
+        self.scale = float(typical) or 1.0
         outside = np.log(np.maximum(elsp.min_cover / cycles, cycles / elsp.max_cover))
-        # [item, cost or load, cycle]
+        # [item, 0 for its cost or 1 for its load, cycle on the grid]
         self.table = np.stack([costs + self._penalty(outside), lots.run_time(cycles) / cycles])
         self.table = np.ascontiguousarray(self.table.transpose(2, 0, 1))
         self.visits = 0
@@ -202,7 +204,7 @@ class AssignmentSearch:
         others = others[(self.line[others] != home) & (self.elsp.modes.line[others] == ANY_LINE)]
         if not len(others):
             return False
-        # [this line or the other, partner]
+        # These arrays are [0 for the item's line or 1 for its partner's, partner].
         leaving = np.array([np.full_like(others, item), others])
         coming, lines = leaving[::-1], self.line[leaving]
         before, after = self.before[leaving], self.after[leaving]
@@ -255,6 +257,7 @@ def _dealt(elsp: Elsp, queue: Indices, loads: Floats, *, in_turn: bool) -> list[
         if not in_turn:
             line = first_minimum(taken)
         while in_turn and line < count - 1 and rings[line]:
+            # The item stays if half of it fits. Just under half, so that like items do not tie.
             if taken[line] + 0.499 * loads[item] <= left / (count - line):
                 break
             left, line = left - taken[line], line + 1
@@ -266,7 +269,8 @@ def _dealt(elsp: Elsp, queue: Indices, loads: Floats, *, in_turn: bool) -> list[
 def _grid(elsp: Elsp, own: Floats) -> Floats:
     """The cycles to tabulate: a range round the items' own, and those that just meet a limit."""
     middle = np.median(own)
-    low, high = max(own.min(), middle / 100) / 2, min(own.max(), middle * 100) * 4
+    low = max(own.min(), middle / _Params.outlier_factor) / _Params.grid_below
+    high = min(own.max(), middle * _Params.outlier_factor) * _Params.grid_above
     grids = [np.geomspace(low, high, _Params.grid_size)]
     for limits in (elsp.min_cover, elsp.max_cover):
         ends = np.sort(limits[(limits > elsp.near_zero) & (limits < elsp.near_infinity)])

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsched_xl.cyclic.elsp import ROUNDING
-from lotsched_xl.cyclic.rotations import Rotations
-from lotsched_xl.cyclic.secant import rising_root
+from lotsched_xl.cyclic.rotations import Prices, Rotations
+from lotsched_xl.cyclic.secant import Window, rising_root
 from lotsched_xl.cyclic.ties import first_minimum, ranked
 from lotsched_xl.problem.items import Floats
 
@@ -31,15 +31,15 @@ class Allocation(NamedTuple):
     """A cycle per line, and a shadow price per shared resource."""
 
     cycles: Floats
-    prices: Floats  # what one more unit of it would save per time unit
+    prices: Floats  # what one more unit of the resource would save per time unit
 
 
 def share_resources(lines: Rotations, low: Floats, high: Floats) -> Allocation | None:
     """The cheapest cycles from `low` to `high` that fit together, or None if none do."""
     if not lines.elsp.within_capacities(lines.resource_use(low).sum(axis=1)):
         return None
-    free, count = lines.cheapest(low, high), len(lines.elsp.resources)
-    cycles, prices = _priced(lines, low, high, Allocation(free, np.zeros(count)), count - 1)
+    free, count = lines.cheapest((low, high)), len(lines.elsp.resources)
+    cycles, prices = _priced(lines, (low, high), Allocation(free, np.zeros(count)), count - 1)
     if not lines.elsp.within_capacities(lines.resource_use(cycles).sum(axis=1)):
         cycles = _shrunk(lines, low, cycles)
     if lines.elsp.cycle_step:
@@ -47,27 +47,24 @@ def share_resources(lines: Rotations, low: Floats, high: Floats) -> Allocation |
     return Allocation(cycles, prices)
 
 
-def _priced(
-    lines: Rotations, low: Floats, high: Floats, start: Allocation, resource: int
-) -> Allocation:
+def _priced(lines: Rotations, ends: Window, start: Allocation, resource: int) -> Allocation:
     """Price this resource so that it just suffices. Each trial prices all those before it anew."""
     guess, prices = found = start
     if resource < 0:
-        return Allocation(lines.cheapest(low, high, resource_prices=prices, guess=guess), prices)
+        return Allocation(lines.cheapest(ends, Prices(prices), guess), prices)
     capacity = lines.elsp.capacities[resource]
 
     def capacity_over_used(price: Floats) -> Floats:
         nonlocal found
         trial = np.where(np.arange(len(prices)) == resource, price, found.prices)
-        found = _priced(lines, low, high, Allocation(found.cycles, trial), resource - 1)
+        found = _priced(lines, ends, Allocation(found.cycles, trial), resource - 1)
         return np.array([capacity / max(lines.resource_use(found.cycles)[resource].sum(), 1e-150)])
 
     if capacity_over_used(np.zeros(1)) < 1 - ROUNDING:
         typical = np.array([max(lines.cost(found.cycles).sum(), 1e-30) / capacity])
         first = prices[[resource]] if prices[resource] else typical
-        ends = typical / SharingParams.price_range, typical * SharingParams.price_range
-        price = rising_root(capacity_over_used, first, *ends, power=0.3, tolerance=1e-10)
-        capacity_over_used(price)
+        span = typical / SharingParams.price_range, typical * SharingParams.price_range
+        capacity_over_used(rising_root(capacity_over_used, first, span, power=0.3, tolerance=1e-10))
     return found
 
 
@@ -82,7 +79,7 @@ def _shrunk(lines: Rotations, low: Floats, cycles: Floats) -> Floats:
         return np.array([(used / lines.elsp.capacities).max()])
 
     whole = np.ones(1)
-    return low + rising_root(fullness, whole, whole * 1e-30, whole, power=1) * (cycles - low)
+    return low + rising_root(fullness, whole, (whole * 1e-30, whole), power=1) * (cycles - low)
 
 
 def _in_steps(lines: Rotations, low: Floats, high: Floats, allocation: Allocation) -> Floats:
@@ -92,6 +89,7 @@ def _in_steps(lines: Rotations, low: Floats, high: Floats, allocation: Allocatio
     lines' reduced costs, so a partial choice is dropped once those exceed what rounding down loses.
     """
     step, capacities = lines.elsp.cycle_step, lines.elsp.capacities
+    # Tabulate each line's cost and use, [line, multiple], round its cycle without steps.
     first, last = np.rint(low / step), np.floor(high / step * (1 + ROUNDING))
     down: Floats = np.clip(np.floor(allocation.cycles / step), first, last)
     width = int(min(SharingParams.most_multiples, (last - first).max() + 1))
@@ -108,6 +106,7 @@ def _in_steps(lines: Rotations, low: Floats, high: Floats, allocation: Allocatio
     rounded_down = lines.cost(down * step).sum()
     allowance = rounded_down * (1 + 1e-9) - floor
 
+    # A row per partial choice. The lines still to come are counted at their least use.
     chosen = np.zeros((1, 0), dtype=np.intp)
     total_reduced, total_used = np.zeros(1), used[None, :, 0].sum(axis=1)
     for line in range(len(lines)):

@@ -13,14 +13,14 @@ sequences within one assignment are searched in the same way.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from lotsched_xl.cyclic.common.held_karp import ParetoFront
-from lotsched_xl.cyclic.common.resource_sharing import share_resources
+from lotsched_xl.cyclic.common.resource_sharing import Allocation, share_resources
 from lotsched_xl.cyclic.elsp import Elsp
-from lotsched_xl.cyclic.rotations import Rotations
+from lotsched_xl.cyclic.rotations import Prices, Rotations
 from lotsched_xl.cyclic.ties import TIE, first_minimum, ranked
 from lotsched_xl.cyclic.timetable import Timetable
 from lotsched_xl.problem.items import Floats, Indices
@@ -77,10 +77,8 @@ class CommonCycles:
 
     def timetables(self, elsp: Elsp) -> list[Timetable]:
         """One for each line."""
-        return [
-            Timetable.common(elsp, *line)
-            for line in zip(self.lines, self.sequences, self.cycles.tolist(), strict=True)
-        ]
+        by_line = zip(self.lines, self.sequences, self.cycles.tolist(), strict=True)
+        return [Timetable.common(elsp, *each) for each in by_line]
 
 
 class _Solved(NamedTuple):
@@ -88,8 +86,11 @@ class _Solved(NamedTuple):
 
     cost: float
     options: Indices
-    cycles: Floats
-    prices: Floats
+    allocation: Allocation
+
+
+# Solves the row at a position, or gives None if it cannot beat the cost that follows.
+_Solve: TypeAlias = Callable[[int, float], _Solved | None]
 
 
 class CycleSelector:
@@ -123,23 +124,18 @@ class CycleSelector:
         row = first_minimum(totals)
         sets = assignments[row][assignments[row] != EMPTY]
         options = np.array([each[first_minimum(costs[each])] for each in map(self._of_set, sets)])
-        solved = _Solved(float(totals[row]), options, cycles[options], 0 * self.elsp.capacities)
+        unpriced = Allocation(cycles[options], 0 * self.elsp.capacities)
         if self.elsp.resources:
-            used = self.rotations.take(options).resource_use(solved.cycles).sum(axis=1)
+            used = self.rotations.take(options).resource_use(unpriced.cycles).sum(axis=1)
             if not self.elsp.within_capacities(used):
                 return self._cheapest_sharing(assignments, costs)
-        return self._result(assignments[row], solved)
+        return self._result(assignments[row], _Solved(float(totals[row]), options, unpriced))
 
     def _result(self, assignment: Indices, solved: _Solved) -> CommonCycles:
         lines = np.flatnonzero(assignment != EMPTY)
-        return CommonCycles(
-            cost=solved.cost,
-            lines=lines.tolist(),
-            fronts=[self.fronts[each] for each in assignment[lines]],
-            sequences=[self.rotations.sequence(option) for option in solved.options],
-            cycles=solved.cycles,
-            resource_prices=solved.prices,
-        )
+        fronts = [self.fronts[each] for each in assignment[lines]]
+        sequences = [self.rotations.sequence(option) for option in solved.options]
+        return CommonCycles(solved.cost, lines.tolist(), fronts, sequences, *solved.allocation)
 
     def _of_set(self, position: int) -> Indices:
         """The options of one set."""
@@ -152,9 +148,8 @@ class CycleSelector:
     def _cheapest_sharing(self, assignments: Indices, costs: Floats) -> CommonCycles | None:
         """The search where resources bind. `costs` has each option's cost were its line alone."""
         feasible = np.isfinite(costs)
-        least = np.where(
-            feasible, self.rotations.resource_use(np.where(feasible, self.low, 1.0)), np.inf
-        )
+        shortest = np.where(feasible, self.low, 1.0)
+        least = np.where(feasible, self.rotations.resource_use(shortest), np.inf)
         used = np.column_stack([self._by_set(each)[assignments].sum(axis=1) for each in least])
         assignments = assignments[self.elsp.within_capacities(used) & np.isfinite(used[:, 0])]
 
@@ -180,11 +175,7 @@ class CycleSelector:
         return solved and self._result(assignments[row], solved)
 
     def _best_first(
-        self,
-        bounds: Floats,
-        solve: Callable[[int, float], _Solved | None],
-        priced: Callable[[Floats], Floats],
-        to_beat: float,
+        self, bounds: Floats, solve: _Solve, priced: Callable[[Floats], Floats], to_beat: float
     ) -> tuple[int, _Solved | None]:
         """The best row and its solution, solving rows from the least bound up.
 
@@ -201,20 +192,19 @@ class CycleSelector:
             if self._solved >= SelectionParams.most_solved and to_beat < np.inf:
                 break
             if solved and np.isfinite(bounds).any():
-                dual = priced(solved.prices) - solved.prices @ self.elsp.capacities
-                bounds = np.maximum(bounds, dual)
+                prices = solved.allocation.prices
+                bounds = np.maximum(bounds, priced(prices) - prices @ self.elsp.capacities)
         return best_row, best
 
     def _priced(self, options: Indices, prices: Floats) -> Floats:
-        return self.rotations.take(options).best(self.low[options], self.high[options], prices)[1]
+        lines = self.rotations.take(options)
+        return lines.best(self.low[options], self.high[options], Prices(prices))[1]
 
     def _solve(self, options: Indices) -> _Solved | None:
         self._solved += 1
         lines = self.rotations.take(options)
-        allocation = share_resources(lines, self.low[options], self.high[options])
-        return allocation and _Solved(
-            float(lines.cost(allocation.cycles).sum()), options, *allocation
-        )
+        found = share_resources(lines, self.low[options], self.high[options])
+        return found and _Solved(float(lines.cost(found.cycles).sum()), options, found)
 
 
 def _combinations(sets: list[Indices], costs: Floats) -> Indices:

@@ -31,10 +31,8 @@ def searched_tours(times: Indices, costs: Indices, effort: float) -> Indices:
     """
     # Subtract what entering a mode always takes, which is the same in every tour.
     others = ~np.eye(len(times), dtype=bool)
-    time, cost = (
-        np.where(others, matrix - matrix.min(axis=0, where=others, initial=matrix.max()), 0)
-        for matrix in (times, costs)
-    )
+    both = np.array([times, costs])
+    time, cost = (both - both.min(1, where=others, initial=both.max(), keepdims=True)) * others
     weights = TspParams.time_weights
     if not (time.any() and cost.any()) or np.array_equal(time, cost):
         weights, effort = (0.5,), TspParams.lone_weighting_effort * effort
@@ -112,9 +110,7 @@ class _TourSearch:
                 self.work += self.size // 4
         return tour
 
-    def _improving_swap(
-        self, tour: list[int], place: dict[int, int], node: int
-    ) -> tuple[int, int] | None:
+    def _improving_swap(self, tour: list[int], place: dict[int, int], node: int) -> list[int]:
         """The first improving swap that cuts the tour just after `node`, if there is one.
 
         It is given as the start and the end of the second segment, counted from `node`.
@@ -136,5 +132,5 @@ class _TourSearch:
                 end = (place[rest] - origin) % size or size
                 tail = tour[place[rest] - 1]
                 if end > middle and gain + distance[tail][rest] > distance[tail][follower]:
-                    return middle, end
-        return None
+                    return [middle, end]
+        return []

@@ -33,9 +33,7 @@ class _End(NamedTuple):
 
 def quickest_lines(elsp: Elsp, assignment: Indices) -> Rotations:
     """Each line in use under this assignment, in the sequence with the least setup time."""
-    by_line = (
-        np.flatnonzero(assignment == each) for each in np.flatnonzero(np.bincount(assignment))
-    )
+    by_line = (np.flatnonzero(assignment == each) for each in sorted(set(assignment.tolist())))
     return Rotations.of(elsp, [pareto_front(elsp, members)[0] for members in by_line])
 
 
@@ -67,10 +65,8 @@ def settings_clash(elsp: Elsp) -> str | None:
     cap = (elsp.amount(MAX_CYCLE) or np.inf) * (1 + ROUNDING)
     for limit in (CYCLE_STEP, MIN_CYCLE):
         if (floor := elsp.amount(limit)) > cap:
-            return (
-                f"The {limit.name.lower()}, {duration(elsp, floor, 6)}, is longer than the max "
-                f"cycle, {duration(elsp, cap, 6)}."
-            )
+            name, least, most = limit.name.lower(), duration(elsp, floor, 6), duration(elsp, cap, 6)
+            return f"The {name}, {least}, is longer than the max cycle, {most}."
     return None
 
 
@@ -97,10 +93,8 @@ def _on_line(line: Rotations) -> Iterator[str]:
         # As many digits as it takes to tell the two apart.
         text = partial(duration, elsp)
         digits = next((n for n in (3, 4, 6) if text(floor.cycle, n) != text(cap.cycle, n)), 12)
-        yield (
-            f"{floor.cause} needs a cycle of at least {duration(elsp, floor.cycle, digits)}; "
-            f"{cap.cause} allows {duration(elsp, cap.cycle, digits)}"
-        )
+        least, most = text(floor.cycle, digits), text(cap.cycle, digits)
+        yield f"{floor.cause} needs a cycle of at least {least}; {cap.cause} allows {most}"
         others = [end.cause for end in floors[1:] if end.cycle > cap.cycle]
         others += [end.cause for end in caps[1:] if end.cycle < floor.cycle]
         if others:
@@ -152,7 +146,7 @@ def _ends(line: Rotations, first: float, last: float) -> tuple[list[_End], list[
     for resource, (cycle,) in zip(elsp.resources, line.resource_caps(), strict=True):
         caps.append(_End(float(cycle), limit_name(resource.name)))
     for limit, covers in elsp.cover_limits.items():
-        limited = members[(covers[members] > 0) & (covers[members] < np.inf)].tolist()
+        limited = members[limit.applies(covers[members])].tolist()
         ends = (_End(covers[each], limit_name(limit.name, elsp.name(each))) for each in limited)
         (floors if limit.sense == AT_LEAST else caps).extend(ends)
     return sorted(floors, key=lambda end: -end.cycle), sorted(caps, key=lambda end: end.cycle)

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import groupby
+from typing import TypeAlias
 
 import numpy as np
 
@@ -24,17 +25,9 @@ from lotsched_xl.cyclic.plan import Change, Remedy
 from lotsched_xl.cyclic.rotations import Rotations
 from lotsched_xl.cyclic.timetable import Timetable
 from lotsched_xl.phrases import listed, readable
+from lotsched_xl.problem import limits
 from lotsched_xl.problem.items import Floats, Indices, altered
-from lotsched_xl.problem.limits import (
-    AT_MOST,
-    CALENDAR_TIME,
-    CYCLE_STEP,
-    LIMITS,
-    LINE_TIME,
-    MAX_CYCLE,
-    MIN_CYCLE,
-    Limit,
-)
+from lotsched_xl.problem.limits import CALENDAR_TIME, CYCLE_STEP, MAX_CYCLE, MIN_CYCLE, Limit
 
 
 class RemedyParams:
@@ -42,23 +35,26 @@ class RemedyParams:
 
     # Significant figures, tried in turn. More fit a narrow window, and fewer give a search leeway.
     digits = 3, 5, 9, 1
-    most_changes_compared, most_changes_told = 20, 7
+    most_changes_compared, most_changes_told = 20, 7  # of one remedy: to rank it, and in its text
     most_rate_gain = 2000  # in percent; past this, only more lines are a remedy
-    most_items_tried_mixed = 20
-    most_items_on_more_lines = 300
+    most_items_tried_mixed = 20  # for more, Policy = mixed is suggested but not tried
+    most_items_on_more_lines = 300  # for more, only a floor on the number of lines is given
     most_items_at_full_effort = 60  # more are tried on more lines with only a quick search
-    quick_effort = 0.05
-    most_items_freed_singly = 4
+    quick_effort = 0.05  # as a share of the full search
+    most_items_freed_singly = 4  # the heaviest on a line, before all its items are freed together
 
 
+# Given the lines and a number of significant figures, proposes changes to the limits.
+_Proposal: TypeAlias = Callable[[Rotations, int], list[Change]]
 _SETUP_TIMES = ("setup_time", "changeover_times")
 
 
-def limit_remedies(elsp: Elsp, assignments: Sequence[Indices]) -> list[Remedy]:
-    """Alternatives, the smallest first, for any of these assignments."""
-    found = (
-        _new_limits(elsp, assignments, proposal) for proposal in (_new_step, _shorter, _longer)
-    )
+def alternatives(elsp: Elsp, assignments: Sequence[Indices]) -> list[Remedy]:
+    """Remedies, of which any one is enough, with the smallest first.
+
+    Each is worked out for whichever of `assignments` needs the smallest change.
+    """
+    found = (_new_limits(elsp, assignments, each) for each in (_new_step, _shorter, _longer))
     distinct = {remedy.text: remedy for remedy in found if remedy}
     return sorted(distinct.values(), key=lambda remedy: _size(elsp, remedy.changes))
 
@@ -108,9 +104,7 @@ def _size(elsp: Elsp, changes: Sequence[Change]) -> tuple[int, float]:
     return len(changes), round(factor, 6)
 
 
-def _new_limits(
-    elsp: Elsp, assignments: Sequence[Indices], proposal: Callable[[Rotations, int], list[Change]]
-) -> Remedy | None:
+def _new_limits(elsp: Elsp, assignments: Sequence[Indices], proposal: _Proposal) -> Remedy | None:
     """The smallest changes that `proposal` makes under any assignment, if they give a plan."""
     ways = [quickest_lines(elsp, assignment) for assignment in assignments]
     ways = [lines for lines in ways if np.less_equal(*lines.line_time_window()).all()]
@@ -171,18 +165,21 @@ def _to_allow(lines: Rotations, cycles: Floats, digits: int, *, up: bool) -> lis
         else:
             changes.append(Change(CYCLE_STEP.source, None, None))
     tables = [Timetable.common(elsp, 0, lines.sequence(n), each) for n, each in enumerate(cycles)]
-    usages = [each for each in Evaluation(elsp, tables).usages() if each.limit != LINE_TIME]
+    usages = Evaluation(elsp.relaxed(limits.LINE_TIME), tables).usages()
     # Limits on lots, then on lines, then on the plant; and floors before caps.
     usages.sort(key=lambda each: (each.modes is None, each.lines is None, each.limit.sense))
     for usage in usages:
         limit, broken = usage.limit, usage.slack < -ROUNDING * usage.allowed
         if usage.modes is None:
+            # One setting serves all the lines, so the worst of them decides.
             entries = usage.slack.argmin(0, keepdims=True)
         else:
+            # In running order.
             entries = np.argsort(np.argsort(lines.members)[usage.modes])
         for entry in entries[broken[entries]]:
             item = None if usage.modes is None else elsp.name(usage.modes[entry])
-            figure = _figure(elsp, limit, usage.used[entry], digits, up=limit.sense == AT_MOST)
+            is_cap = limit.sense == limits.AT_MOST
+            figure = _figure(elsp, limit, usage.used[entry], digits, up=is_cap)
             changes.append(Change(limit.source, item, figure))
     return changes
 
@@ -198,7 +195,7 @@ def described(elsp: Elsp, changes: Sequence[Change]) -> list[str]:
     """A phrase for each change to a limit: "a min lot of 900 for A". Many are cut short."""
     parts, most = [], RemedyParams.most_changes_told
     for source, item, value in changes[:most]:
-        limit = next(each for each in (*elsp.limits, *LIMITS) if each.source == source)
+        limit = next(each for each in (*elsp.limits, *limits.LIMITS) if each.source == source)
         if not isinstance(value, float):
             parts.append(f"no {limit.name.lower()}")
             continue

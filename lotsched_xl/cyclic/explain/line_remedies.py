@@ -13,14 +13,9 @@ import numpy as np
 from lotsched_xl.cyclic.bounds.infeasibility import proves_no_schedule
 from lotsched_xl.cyclic.common.assignment import has_common, least_infeasible_assignments
 from lotsched_xl.cyclic.elsp import Elsp
+from lotsched_xl.cyclic.explain import limit_remedies
 from lotsched_xl.cyclic.explain.clashes import quickest_lines
-from lotsched_xl.cyclic.explain.limit_remedies import (
-    RemedyParams,
-    changed,
-    described,
-    limit_remedies,
-    offer,
-)
+from lotsched_xl.cyclic.explain.limit_remedies import RemedyParams, changed, described, offer
 from lotsched_xl.cyclic.explain.words import item_name
 from lotsched_xl.cyclic.plan import Change, Remedy
 from lotsched_xl.cyclic.ties import ranked
@@ -30,8 +25,11 @@ from lotsched_xl.problem.limits import LINE_TIME
 from lotsched_xl.problem.lines import ANY_LINE, MOST_LINES
 
 
-def line_remedies(elsp: Elsp, assignment: Indices) -> list[Remedy]:
-    """Alternatives under this assignment, where line time is in the clash or an item is fixed."""
+def alternatives(elsp: Elsp, assignment: Indices) -> list[Remedy]:
+    """Remedies, of which any one is enough, for a clash under this assignment.
+
+    There are some only where line time is part of the clash, or an item is fixed to its line.
+    """
     lines = quickest_lines(elsp, assignment)
     low, high = lines.window()
     first, last = lines.line_time_window()
@@ -76,7 +74,7 @@ def more_lines_and_limits(elsp: Elsp, assignment: Indices) -> Remedy | None:
 
     def mends(count: int) -> list[Remedy]:
         larger = elsp.with_lines(count)
-        return limit_remedies(larger, least_infeasible_assignments(larger))
+        return limit_remedies.alternatives(larger, least_infeasible_assignments(larger))
 
     if not (count := _least_that(lambda count: bool(mends(count)), *_line_counts(elsp))):
         return None
@@ -98,15 +96,14 @@ def _scaled_remedy(elsp: Elsp, assignment: Indices, field: str, percents: range)
         return elsp.revised(items, elsp.settings, setups)
 
     further: Sequence[Change] = []
-    place = _least_that(lambda place: _fits(scaled(place), assignment), 0, len(percents) - 1)
+    places = 0, len(percents) - 1
+    place = _least_that(lambda place: _fits(scaled(place), assignment), *places)
     if place is None:
         # Where the lines have time enough as they are, new limits alone are the remedy.
         if _has_time(elsp, assignment):
             return None
-        place = _least_that(
-            lambda place: _has_time(scaled(place), assignment), 0, len(percents) - 1
-        )
-        if place is None or not (rest := limit_remedies(scaled(place), [assignment])):
+        place = _least_that(lambda place: _has_time(scaled(place), assignment), *places)
+        if place is None or not (rest := limit_remedies.alternatives(scaled(place), [assignment])):
             return None
         further = rest[0].changes
     elif not has_common(scaled(place)):

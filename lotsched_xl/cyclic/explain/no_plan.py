@@ -3,25 +3,10 @@
 from collections.abc import Callable
 
 from lotsched_xl.cyclic.bounds.infeasibility import proves_no_common_cycle, proves_no_schedule
-from lotsched_xl.cyclic.common.assignment import (
-    AssignmentParams,
-    fixed_assignment,
-    is_exact,
-    least_infeasible_assignments,
-)
+from lotsched_xl.cyclic.common import assignment
 from lotsched_xl.cyclic.elsp import Elsp
+from lotsched_xl.cyclic.explain import limit_remedies, line_remedies
 from lotsched_xl.cyclic.explain.clashes import clashes, overload, run_too_long, settings_clash
-from lotsched_xl.cyclic.explain.limit_remedies import (
-    RemedyParams,
-    limit_remedies,
-    with_bounded_cycle,
-)
-from lotsched_xl.cyclic.explain.line_remedies import (
-    least_lines,
-    line_remedies,
-    lines_needed,
-    more_lines_and_limits,
-)
 from lotsched_xl.cyclic.plan import Change, Outcome, Remedy, Status
 
 _MIXED = "Policy = mixed, which runs some items more often,"
@@ -30,7 +15,7 @@ _MIXED = "Policy = mixed, which runs some items more often,"
 def no_plan(elsp: Elsp, has_mixed: Callable[[Elsp], bool]) -> Outcome:
     """`has_mixed` says whether Policy = mixed gives a plan. Unlike lines get the verdict alone."""
     mixed, none_exists = elsp.settings.policy == "mixed", proves_no_schedule(elsp)
-    exact = elsp.lots.is_convex and is_exact(elsp)
+    exact = elsp.lots.is_convex and assignment.is_exact(elsp)
     proved = none_exists or (not mixed and (exact or proves_no_common_cycle(elsp)))
     status: Status = "infeasible" if proved else "not_found"
     if not elsp.like_lines:
@@ -39,22 +24,24 @@ def no_plan(elsp: Elsp, has_mixed: Callable[[Elsp], bool]) -> Outcome:
     reasons = general or [reason for reason in [mixed and run_too_long(elsp)] if reason]
     found: list[Remedy] = []
     needed = _fewest_lines(elsp, has_mixed)
-    if fixed_assignment(elsp) is not None or len(elsp) <= AssignmentParams.most_items_searched:
-        assignments = least_infeasible_assignments(elsp)
+    searchable = len(elsp) <= assignment.AssignmentParams.most_items_searched
+    if searchable or assignment.fixed_assignment(elsp) is not None:
+        assignments = assignment.least_infeasible_assignments(elsp)
         if not general:
             reasons += _qualified(elsp, clashes(elsp, assignments[0]), mixed and not none_exists)
-        found = limit_remedies(elsp, assignments) + line_remedies(elsp, assignments[0])
-        if not needed and (both := more_lines_and_limits(elsp, assignments[0])):
+        found = limit_remedies.alternatives(elsp, assignments)
+        found += line_remedies.alternatives(elsp, assignments[0])
+        if not needed and (both := line_remedies.more_lines_and_limits(elsp, assignments[0])):
             found.append(both)
 
     closing = []
     if needed:
         text = f"It would take {needed:,} lines: set Lines to {needed:,}."
         found.append(Remedy(text, [Change("lines", None, needed)]))
-    elif (least := least_lines(elsp)) > len(elsp.lines):
+    elif (least := line_remedies.least_lines(elsp)) > len(elsp.lines):
         closing.append(f"It would take at least {least:,} lines.")
-    found = [with_bounded_cycle(elsp, remedy) for remedy in found]
-    if not (mixed or none_exists) and len(elsp) > RemedyParams.most_items_tried_mixed:
+    found = [limit_remedies.with_bounded_cycle(elsp, remedy) for remedy in found]
+    if not (mixed or none_exists) and not _worth_trying_mixed(elsp):
         closing.append(f"{_MIXED} may find a plan.")
     elif not (mixed or none_exists) and has_mixed(elsp):
         text = f"{_MIXED} fits with every limit as it is."
@@ -68,15 +55,15 @@ def no_plan(elsp: Elsp, has_mixed: Callable[[Elsp], bool]) -> Outcome:
 
 def _fewest_lines(elsp: Elsp, has_mixed: Callable[[Elsp], bool]) -> int | None:
     """The fewest lines that give a plan under the policy that is set, if any were found."""
-    needed = lines_needed(elsp)
-    if (
-        needed
-        and elsp.settings.policy == "mixed"
-        and len(elsp) <= RemedyParams.most_items_tried_mixed
-    ):
+    needed = line_remedies.lines_needed(elsp)
+    if needed and elsp.settings.policy == "mixed" and _worth_trying_mixed(elsp):
         while needed > len(elsp.lines) + 1 and has_mixed(elsp.with_lines(needed - 1)):
             needed -= 1
     return needed
+
+
+def _worth_trying_mixed(elsp: Elsp) -> bool:
+    return len(elsp) <= limit_remedies.RemedyParams.most_items_tried_mixed
 
 
 def _verdict(proved: bool, none_exists: bool) -> str:
@@ -90,7 +77,7 @@ def _qualified(elsp: Elsp, sentences: list[str], mixed: bool) -> list[str]:
     if (elsp.min_cover > elsp.max_cover).any():
         return sentences
     conditions = ["under a common cycle"] if mixed else []
-    if fixed_assignment(elsp) is None:
+    if assignment.fixed_assignment(elsp) is None:
         conditions.append("in the split that comes nearest")
     if not (conditions and sentences):
         return sentences

@@ -6,21 +6,15 @@ from collections.abc import Iterator
 from lotsched_xl.cyclic.common.assignment import is_exact
 from lotsched_xl.cyclic.common.selection import CommonCycles
 from lotsched_xl.cyclic.elsp import MOST_ITEMS_MIXED, Elsp
-from lotsched_xl.cyclic.explain.words import (
-    cycle_text,
-    item_name,
-    limit_name,
-    line_name,
-    money,
-    rounded,
-    sentence,
-)
+from lotsched_xl.cyclic.explain import words
+from lotsched_xl.cyclic.explain.words import cycle_text, item_name, line_name, money, sentence
 from lotsched_xl.cyclic.plan import Plan, PlannedLimit
 from lotsched_xl.paper.costs import common_cycle_cost
 from lotsched_xl.phrases import listed, percent
 
 # Below this share of the avoidable cost, trying a mixed schedule is not worth a planner's time.
 _WORTH_TRYING = 0.01
+_NO_CHEAPEST = "No cycle is the cheapest"
 WRONG_BOUND = (
     "The lower bound came out above the plan's cost, which is a fault in lotsched, so no bound or "
     "gap is shown. The plan passed its own check and can be run, but a cheaper one may exist."
@@ -34,9 +28,7 @@ def answer(elsp: Elsp, plan: Plan) -> str:
     every = [f"every {cycle_text(elsp, line.cycle)}" for line in plan.lines]
     if len(plan.lines) > 1:
         size = f"{runs:,} runs in all" if _is_mixed(elsp, plan) else "each item once per cycle"
-        cycles = [
-            f"{line_name(line.name)} {each}" for line, each in zip(plan.lines, every, strict=True)
-        ]
+        cycles = [f"{line_name(line.name)} {every[n]}" for n, line in enumerate(plan.lines)]
         return f"Use {len(plan.lines)} lines, with {size}, {cost}. Repeat {listed(cycles, 4)}."
     busy = f"The line is busy {percent(plan.lines[0].load)} of the time."
     if _is_mixed(elsp, plan):
@@ -78,20 +70,14 @@ def notes(elsp: Elsp, plan: Plan, common: CommonCycles | None) -> Iterator[str]:
 def no_cheapest(elsp: Elsp, common: CommonCycles) -> tuple[str, str]:
     """Why no cycle is the cheapest, and the setting that would decide it."""
     if common.cycles.min() < 2 * elsp.near_zero:
-        return (
-            "No cycle is the cheapest: setups take no time and cost nothing, so a shorter cycle "
-            "is never dearer.",
-            "Enter the setup times or costs, or set a Min cycle.",
-        )
+        reason = "setups take no time and cost nothing, so a shorter cycle is never dearer"
+        return f"{_NO_CHEAPEST}: {reason}.", "Enter the setup times or costs, or set a Min cycle."
     advice = "Set a Max cycle, a max lot or a shelf life to get a schedule."
     if len(elsp) == 1 and not elsp.lots.run_time_is_proportional[0]:
         name = item_name(elsp.name(0))
         return f"Make {name} without stopping: every stop and new setup adds to the cost.", advice
-    return (
-        "No cycle is the cheapest: stock costs too little to hold, so a longer cycle is always "
-        "cheaper.",
-        f"Check the holding costs. {advice}",
-    )
+    reason = "stock costs too little to hold, so a longer cycle is always cheaper"
+    return f"{_NO_CHEAPEST}: {reason}.", f"Check the holding costs. {advice}"
 
 
 def unbounded_warnings(elsp: Elsp, common: CommonCycles) -> Iterator[str]:
@@ -136,10 +122,8 @@ def _against_economic(elsp: Elsp, plan: Plan) -> Iterator[str]:
     if binding and not departures:
         calls = "calls" if len(binding) == 1 else "call"
         way = "longer" if plan.lines[0].cycle > economic else "shorter"
-        yield (
-            f"The plan differs from T*, and costs {amount}, because {_names(plan, binding)} "
-            f"{calls} for a {way} cycle."
-        )
+        cause = f"{_names(plan, binding)} {calls} for a {way} cycle"
+        yield f"The plan differs from T*, and costs {amount}, because {cause}."
     elif given := departures + ["keeps to the limits"] * bool(binding):
         yield f"The plan differs from T* because it {listed(given)}. In all it costs {amount}."
 
@@ -151,10 +135,8 @@ def _binding(elsp: Elsp, plan: Plan, mixed: bool) -> Iterator[str]:
             amount = ("about " if mixed else "") + money(elsp, limit.cost)
             yield sentence(f"{_names(plan, [limit])} binds, and costs {amount}")
     if binding and not binding[0].cost:
-        yield sentence(
-            f"{_names(plan, binding)} {'is' if len(binding) == 1 else 'are'} only just met, but "
-            "lifting any one limit alone would save nothing"
-        )
+        met = f"{_names(plan, binding)} {'is' if len(binding) == 1 else 'are'} only just met"
+        yield sentence(f"{met}, but lifting any one limit alone would save nothing")
 
 
 def _binding_limits(plan: Plan) -> list[PlannedLimit]:
@@ -165,7 +147,7 @@ def _binding_limits(plan: Plan) -> list[PlannedLimit]:
 
 def _names(plan: Plan, limits: list[PlannedLimit]) -> str:
     by_line = len(plan.lines) > 1 and len(limits) == 1
-    names = (limit_name(each.name, each.item, each.line if by_line else None) for each in limits)
+    names = (words.limit_name(row.name, row.item, row.line if by_line else None) for row in limits)
     return listed(list(dict.fromkeys(names)), 4)
 
 
@@ -174,7 +156,7 @@ def _gap(elsp: Elsp, plan: Plan, excess: float) -> str:
     if not (plan.gap and excess > 0):
         return "The plan meets the lower bound, so no repeating schedule can cost less."
     share = excess / max(plan.cost - elsp.unavoidable_cost, excess)
-    share = math.ceil(share * 1000) / 1000 if share > 0.001 else rounded(share, 1, up=True)
+    share = math.ceil(share * 1000) / 1000 if share > 0.001 else words.rounded(share, 1, up=True)
     return (
         f"The plan costs {money(elsp, excess)} more than the lower bound, so no repeating "
         f"schedule can save more than {percent(share)} of the avoidable cost."
@@ -186,10 +168,8 @@ def _worth_mixing(elsp: Elsp, plan: Plan, excess: float) -> Iterator[str]:
     if (plan.gap or 0) < _WORTH_TRYING or no_choice or excess <= 0:
         return
     size = "" if len(elsp) <= MOST_ITEMS_MIXED else f" It takes at most {MOST_ITEMS_MIXED} items."
-    yield (
-        f"Policy = mixed, which runs some items more often than others, might save up to "
-        f"{money(elsp, excess)}.{size}"
-    )
+    saving = f"might save up to {money(elsp, excess)}"
+    yield f"Policy = mixed, which runs some items more often than others, {saving}.{size}"
 
 
 def _against_common(elsp: Elsp, plan: Plan, common: CommonCycles | None, mixed: bool) -> str:
@@ -199,7 +179,5 @@ def _against_common(elsp: Elsp, plan: Plan, common: CommonCycles | None, mixed: 
     saved = common.cost + elsp.unavoidable_cost - plan.cost
     if not mixed or saved <= 0:
         return "The search found no mixed schedule that is worth more than a common cycle."
-    return (
-        f"The plan saves {money(elsp, saved)} on the best common cycle, or "
-        f"{percent(saved / common.cost)} of the avoidable cost."
-    )
+    amount, share = money(elsp, saved), percent(saved / common.cost)
+    return f"The plan saves {amount} on the best common cycle, or {share} of the avoidable cost."

@@ -20,12 +20,8 @@ from lotsched_xl.cyclic.common.held_karp import pareto_front
 from lotsched_xl.cyclic.common.selection import CommonCycles
 from lotsched_xl.cyclic.elsp import Elsp
 from lotsched_xl.cyclic.evaluation import Evaluation
-from lotsched_xl.cyclic.mixed.evolution import (
-    EvolutionarySearch,
-    Report,
-    WorkBudget,
-    with_length_penalty,
-)
+from lotsched_xl.cyclic.mixed import evolution
+from lotsched_xl.cyclic.mixed.evolution import EvolutionarySearch, Report, WorkBudget
 from lotsched_xl.cyclic.mixed.interior_point import Timing
 from lotsched_xl.cyclic.ties import first_minimum, whole_numbers
 from lotsched_xl.cyclic.timetable import Timetable
@@ -49,36 +45,26 @@ class DecompositionParams:
 _Params = DecompositionParams
 
 
-def cheapest_mixed(
-    elsp: Elsp, common: CommonCycles | None, progress: Progress
-) -> list[Timetable] | None:
-    """The best timetables found, one per line in use, or None unless they beat `common`."""
-    assignments, own_cycles = (
-        _assignments(elsp, common),
-        elsp.clipped(lagrangian_bound(elsp).cycles),
-    )
+def cheapest_mixed(elsp: Elsp, common: CommonCycles | None, progress: Progress) -> list[Timetable]:
+    """The best timetables found, one per line in use, or none unless they beat `common`."""
+    assignments, cycles = _assignments(elsp, common), elsp.clipped(lagrangian_bound(elsp).cycles)
     trial = _Params.trial_share if len(assignments) > 1 else 0.0
     whole = len(assignments) * trial + 1
     report = partial(progress, "Searching for a mixed schedule")
 
-    def search(assignment: Indices, done: float, effort: float) -> list[Timetable] | None:
-        return _schedule(
-            elsp, assignment, own_cycles, effort, _part_of(report, done / whole, effort / whole)
-        )
+    def search(assignment: Indices, done: float, effort: float) -> list[Timetable]:
+        part = _part_of(report, done / whole, effort / whole)
+        return _schedule(elsp, assignment, cycles, effort, part)
 
-    def scores(found: Sequence[list[Timetable] | None]) -> Floats:
+    def scores(found: Sequence[list[Timetable]]) -> Floats:
         totals = (sum(_score(elsp, table) for table in each) if each else np.inf for each in found)
         return np.array(list(totals))
 
-    found = [
-        search(assignment, each * trial, trial)
-        for each, assignment in enumerate(assignments)
-        if trial
-    ]
+    found = [search(each, n * trial, trial) for n, each in enumerate(assignments) if trial]
     found.append(search(assignments[first_minimum(scores(found)) if trial else 0], whole - 1, 1.0))
     best = first_minimum(scores(found))
     to_beat = common.cost * (1 - _Params.least_gain) if common else np.inf
-    return found[best] if scores(found)[best] < to_beat else None
+    return found[best] if scores(found)[best] < to_beat else []
 
 
 def _timetable(elsp: Elsp, timing: Timing) -> Timetable:
@@ -88,7 +74,7 @@ def _timetable(elsp: Elsp, timing: Timing) -> Timetable:
 
 def _score(elsp: Elsp, table: Timetable) -> float:
     items = len(np.unique(table.sequence))
-    return with_length_penalty(table.cost(elsp), len(table.sequence), items)
+    return evolution.with_length_penalty(table.cost(elsp), len(table.sequence), items)
 
 
 def _assignments(elsp: Elsp, common: CommonCycles | None) -> list[Indices]:
@@ -97,17 +83,14 @@ def _assignments(elsp: Elsp, common: CommonCycles | None) -> list[Indices]:
         return [assignment]
     assignments = [common.assignment()] if common else good_assignments(elsp)[:2]
     level = level_assignment(elsp, typical_cycles(elsp))
-    return (
-        assignments
-        if any(np.array_equal(level, each) for each in assignments)
-        else [*assignments, level]
-    )
+    is_new = not any(np.array_equal(level, each) for each in assignments)
+    return [*assignments, level] if is_new else assignments
 
 
 def _schedule(
     elsp: Elsp, assignment: Indices, own_cycles: Floats, effort: float, report: Report
-) -> list[Timetable] | None:
-    """A timetable per line under this assignment, or None if some line has none."""
+) -> list[Timetable]:
+    """A timetable per line under this assignment, or none at all if some line has none."""
     least = elsp.resource_use(elsp.min_cover)
     wanted = np.maximum(elsp.resource_use(own_cycles) - least, 0.0) + 1e-100
     # The search draws random numbers, so its items need an order that sorting the table keeps.
@@ -122,7 +105,7 @@ def _schedule(
         weight = len(members) / len(elsp)
         table = _line(part, _budget(part, effort, weight), _part_of(report, done, weight))
         if table is None:
-            return None
+            return []
         timetables.append(replace(table, line=line, sequence=members[table.sequence]))
         used = part.resource_use(Evaluation(part, [table]).extreme_covers()).sum(axis=1)
         capacities, done = capacities - used, done + weight

@@ -41,7 +41,7 @@ class EvolutionParams:
     elite = 3  # how many of the best get local search
     # The shares of the budget by which stages 1, 2 and 3 end, and the local search on the elite.
     stages, stages_with_changeovers = (0.13, 0.3, 0.65, 0.85), (0.15, 0.3, 0.3, 0.75)
-    spread_one_in = 8  # with changeovers, how few of the patterns are also tried evenly spread
+    spread_one_in = 8  # with changeovers, one in this many patterns is also spread evenly
     worth_doubling = 0.001  # twice the runs must save this share of the avoidable cost
     good_gap = 0.02  # stage 5 ends once the cost is within this share above the bound
     extra_turns = 6  # each local search in stage 5 gets one part in this many of its budget
@@ -76,7 +76,7 @@ class EvolutionarySearch:
     """The search on an ELSP of one line. `tours` are good sequences for a common cycle."""
 
     def __init__(
-        self, elsp: Elsp, tours: Sequence[Indices], budget: WorkBudget, report: Report
+        self, elsp: Elsp, tours: list[Indices], budget: WorkBudget, report: Report
     ) -> None:
         self.elsp, self.tours, self.budget, self.report = elsp, tours, budget, report
         self.estimates = [Frequencies(elsp, *setups) for setups in setup_guesses(elsp)]
@@ -152,28 +152,19 @@ class EvolutionarySearch:
             best.setdefault(np.bincount(timing.sequence).tobytes(), timing)
         self.pool = list(best.values())[: _Params.pool_size]
 
-    def _timings(
-        self, candidates: Sequence[Candidate], to_beat: Timing | None = None
-    ) -> list[Timing]:
+    def _timings(self, candidates: Sequence[Candidate], to_beat: Timing | None) -> list[Timing]:
         """The candidates' timings, leaving out those that plainly cannot beat `to_beat`."""
-        cutoff = (
-            self.solver.penalised(to_beat) * (1 + _Params.worth_doubling / 2) if to_beat else np.inf
-        )
+        margin = 1 + _Params.worth_doubling / 2
+        cutoff = self.solver.penalised(to_beat) * margin if to_beat else np.inf
         if step := self.elsp.cycle_step:
             # With so few steps in a cycle, rounding it afterwards would spoil the pattern.
             multiples = [candidate.cycle / step for candidate in candidates]
-            if all(
-                each < _Params.few_steps and abs(each - round(each)) < 1e-9 for each in multiples
-            ):
-                return self.solver.time(
-                    [candidate._replace(fixed=True) for candidate in candidates], cutoff
-                )
+            if all(n < _Params.few_steps and abs(n - round(n)) < 1e-9 for n in multiples):
+                return self.solver.time([each._replace(fixed=True) for each in candidates], cutoff)
         return self.solver.time_in_steps(candidates, cutoff)
 
     def _seed(self, share: float) -> None:
-        """Stage 1: every ladder's best pattern, then every one's second best, until `share` is
-        spent.
-        """
+        """Stage 1: each ladder's best pattern, then the second best, until `share` is spent."""
         ladders = (ladder for estimate in self.estimates for ladder in estimate.patterns())
         in_turn = (each for rank in itertools.zip_longest(*ladders) for each in rank if each)
         patterns = list({each.counts.tobytes(): each for each in in_turn}.values())
@@ -230,9 +221,7 @@ class EvolutionarySearch:
             if not fresh:
                 seen = set() if stuck else seen
                 continue
-            found = self._timings(
-                [candidate for _, candidate in fresh.values()], None if stuck else timing
-            )
+            found = self._timings([each for _, each in fresh.values()], None if stuck else timing)
             # By score, since one schedule can be written starting from any of its runs.
             found = [each for each in found if self._score(each) not in visited]
             found.sort(key=self._score)
@@ -241,9 +230,7 @@ class EvolutionarySearch:
             good = [fresh[each.sequence.tobytes()][0] for each in better]
             if len(good) > 1:
                 counts = range(2, min(len(good), _Params.most_combined) + 1)
-                better += self._timings(
-                    [moves.applied(good[:count]) for count in counts], better[0]
-                )
+                better += self._timings([moves.applied(good[:n]) for n in counts], better[0])
             if better or (stuck and found):
                 timing, in_vain = min(better or found, key=self._score), 0
                 visited.add(self._score(timing))

@@ -24,20 +24,19 @@ class FrequencyParams:
     """Which patterns are tried."""
 
     # Numbers that divide one another let lots be equal. Any number comes nearer an own cycle.
-    ladders = (
-        range(1, MOST_RUNS),
-        (1, 2, 3, 4, 6, 12, 24, 48),
-        (1, 2, 4, 8, 16, 32, 64, 128),
-        (1, 3, 6, 12, 24, 48, 96),
-    )
-    # Trial cycles: this many, up to a multiple of the longest own cycle, and so many multiples of
-    # the cover times at which a lot just meets a limit.
-    cycles, longest_cycle_factor, multiples = 200, 8, 24
+    dividing_ladders = (1, 2, 3, 4, 6, 12, 24, 48), 2 ** np.arange(8), (1, 3, 6, 12, 24, 48, 96)
+    ladders = range(1, MOST_RUNS), *dividing_ladders
+    # There are `cycles` trial cycles, up to `reach` times the longest own cycle. To those are added
+    # the first `multiples` multiples of the cover times at which a lot just meets a limit.
+    cycles, reach, multiples = 200, 8, 24
     # A pattern has at most base + per item × items runs, or a factor more than the fewest that fit.
     base_runs, runs_per_item, runs_over_fewest = 24, 4, 1.5
+    # An item whose cap is within this factor of its floor fits only multiples of its cover time.
+    # Those multiples are tried for this many items.
+    narrow_ratio, narrow_items = 1.05, 3
     size_ratio = 1.12  # of patterns whose numbers of runs are within this ratio, one is kept
     # Long schedules lose more to unequal lots than their estimates show. As a share of the cost.
-    penalty_per_doubling = 0.002
+    doubling_penalty = 0.002
     setup_blends = 0.15, 0.4, 1.0  # guesses at a setup, from the least changeover (0) to the mean
     cycle_mutation = 0.04  # the standard deviation of the change in the cycle's logarithm
     mutation_temperature = 0.003, 0.012  # its range, as shares of the mean item's cost
@@ -72,15 +71,16 @@ def _with_family_entries(elsp: Elsp, matrices: Floats) -> tuple[Floats, Floats]:
     """
     setups = matrices.min(axis=1)
     own = relaxation(elsp, *setups)
-    price = np.array([own.time_prices[0], 1.0])
+    price = np.array([np.ravel(own.prices.line_time)[0], 1.0])
     weights = elsp.lots.stock_cost_curvature(0.0) / 2 + 1e-100
     for members in elsp.families():
         outside = np.delete(matrices[:, :, members], members, axis=1)
         entry = (outside.min(axis=1) + outside.mean(axis=1)) / 2 - setups[:, members]
         entry = entry.mean(axis=1)
         paid, weight = price @ setups[:, members], weights[members]
-        order = np.argsort(paid / weight)
-        shared = ((price @ entry + paid[order].cumsum()) / weight[order].cumsum()).min()
+        # paid / weight is an item's own cycle squared, and `shared` that of those who share.
+        ranks = np.argsort(paid / weight)
+        shared = ((price @ entry + paid[ranks].cumsum()) / weight[ranks].cumsum()).min()
         shares = np.maximum(shared * weight - paid, 0.0) + 1e-100
         setups[:, members] += np.outer(entry, shares / shares.sum())
     return setups[0], setups[1]
@@ -91,14 +91,14 @@ class Frequencies:
 
     def __init__(self, elsp: Elsp, setup_times: Floats, setup_costs: Floats) -> None:
         self.elsp, self.setup_times, self.setup_costs = elsp, setup_times, setup_costs
-        self.relaxed = relaxation(elsp, setup_times, setup_costs)
-        self.own = elsp.clipped(self.relaxed.cycles)
+        _, cycles, self.prices = relaxation(elsp, setup_times, setup_costs)
+        self.own = elsp.clipped(cycles)
         paid = float(((setup_costs + elsp.lots.stock_cost(self.own)) / self.own).sum())
         self.typical_cost = paid or 1 / elsp.day
 
     def resource_cost(self, covers: Floats) -> Floats:
         """What each item pays per time unit for shared resources, at their shadow prices."""
-        return np.tensordot(self.relaxed.resource_prices, self.elsp.resource_use(covers), 1)
+        return np.tensordot(self.prices.resources, self.elsp.resource_use(covers), 1)
 
     def patterns(self) -> list[list[Pattern]]:
         """For each ladder, the best pattern of each size, the most promising first."""
@@ -106,8 +106,7 @@ class Frequencies:
         return [self._rounded(cycles, np.array(allowed)) for allowed in FrequencyParams.ladders]
 
     def mutated(self, patterns: Sequence[Pattern], rng: np.random.Generator) -> list[Pattern]:
-        """A mutation of each pattern: a slightly different cycle, and a run more or less of some
-        items.
+        """Each pattern with a slightly different cycle, and a run more or less of some items.
 
         Each item's number is drawn from a Boltzmann distribution on its priced cost, by the
         Gumbel-max method. A bonus for staying put leaves only a few items changed.
@@ -120,9 +119,8 @@ class Frequencies:
         options = np.maximum([counts, counts - 1, counts + 1], 1)
         temperature = rng.uniform(*FrequencyParams.mutation_temperature, (len(cycles), 1))
         temperature = temperature * self.typical_cost / len(self.elsp)
-        appeal = (
-            rng.gumbel(size=options.shape) - self._priced(cycles[:, None] / options) / temperature
-        )
+        costs = self._priced(cycles[:, None] / options)
+        appeal = rng.gumbel(size=options.shape) - costs / temperature
         appeal[0] += np.log(len(self.elsp) / 3 + 1)
         chosen = np.choose(appeal.argmax(axis=0), options)
         chosen = np.where(chosen.sum(axis=1, keepdims=True) <= MOST_RUNS, chosen, counts)
@@ -132,7 +130,7 @@ class Frequencies:
         """Each item's priced cost per time unit with equal lots, or infinity outside its limits."""
         elsp, lots = self.elsp, self.elsp.lots
         line_time = self.setup_times + lots.run_time(covers) - lots.utilisation * covers
-        paid = self.setup_costs + lots.stock_cost(covers) + self.relaxed.time_prices * line_time
+        paid = self.setup_costs + lots.stock_cost(covers) + self.prices.line_time * line_time
         within = (covers >= elsp.min_cover * (1 - 1e-9)) & (covers <= elsp.max_cover * (1 + 1e-9))
         return np.where(within, paid / covers + self.resource_cost(covers), np.inf)
 
@@ -152,24 +150,18 @@ class Frequencies:
         sizes = np.floor(np.log(runs + 0.5) / np.log(params.size_ratio))
         classes = (usable & (sizes == size) for size in np.unique(sizes[usable]))
         rows = np.array([first_minimum(np.where(each, costs, np.inf)) for each in classes])
-        promise = costs[rows] / self.typical_cost + params.penalty_per_doubling * np.log2(
-            runs[rows]
-        )
+        promise = costs[rows] / self.typical_cost + params.doubling_penalty * np.log2(runs[rows])
         return [Pattern(counts[row], float(cycles[row, 0])) for row in rows[ranked(promise)]]
 
     def _cycles(self) -> Floats:
         """The trial cycles of the line, in whole steps if there is a cycle step."""
         elsp, own, params, cap = self.elsp, self.own, FrequencyParams, self.elsp.max_cycle
         low = max(own.min(), elsp.min_cover.max())
-        high = max(
-            min(params.longest_cycle_factor * own.max(), MOST_RUNS / (1 / own).sum()), 2 * low
-        )
+        high = max(min(params.reach * own.max(), MOST_RUNS / (1 / own).sum()), 2 * low)
         cycles = np.geomspace(min(low, cap), min(high, cap), params.cycles)
-        # An item with almost no leeway between its limits fits only multiples of its cover time.
-        narrow = np.argsort(elsp.max_cover / elsp.min_cover > 1.05, kind="stable")[:3]
+        is_wide = elsp.max_cover / elsp.min_cover > params.narrow_ratio
+        narrow = np.argsort(is_wide, kind="stable")[: params.narrow_items]
         ends = np.append(elsp.min_cover[narrow], [elsp.min_cover.max(), elsp.max_cover.min()])
-        multiples = np.outer(
-            ends[~elsp.is_unbounded(ends)], 1 + np.arange(params.multiples)
-        ).ravel()
+        multiples = np.outer(ends[~elsp.is_unbounded(ends)], range(1, params.multiples + 1)).ravel()
         cycles = elsp.whole_steps(np.append(cycles, multiples[multiples <= high * 1.0001]))
         return cycles[cycles <= cap * (1 + 1e-12)]

@@ -1,5 +1,4 @@
-"""Mehrotra's primal-dual interior-point method: the best start times and cycle for a given
-sequence.
+"""Mehrotra's primal-dual interior-point method: the best starts and cycle for a given sequence.
 
 It solves the programmes of `nonlinear_programme`, a whole batch at once: a search times thousands
 of small ones, and a library solver's cost per call would swamp them. The constraints are elastic:
@@ -14,12 +13,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from lotsched_xl.cyclic.elsp import ROUNDING, Elsp
-from lotsched_xl.cyclic.mixed.nonlinear_programme import (
-    Candidate,
-    Derivatives,
-    ProgrammeParams,
-    TimingProgramme,
-)
+from lotsched_xl.cyclic.mixed.nonlinear_programme import Candidate, Derivatives, TimingProgramme
 from lotsched_xl.problem.items import Floats, Indices
 
 
@@ -33,7 +27,7 @@ class InteriorPointParams:
     boundary_margin = 0.005  # the share of each slack and dual value that a step must leave
     most_change = 0.8  # the largest relative change in a cover time or the cycle, in one step
     least_dual = 1e-3  # a limit on a cover time with a smaller dual value is taken not to bind
-    retimed_one_in = 4  # how few of the candidates are timed again in whole cycle steps
+    retimed_one_in = 4  # the best one in this many candidates is timed again in whole cycle steps
 
 
 _Params = InteriorPointParams
@@ -73,58 +67,50 @@ class TimingSolver:
         """The penalised cost, scaled so that any timing that fits beats any that does not."""
         return self.penalised(timing) * (1e6 if timing.violation else 1)
 
-    def time_in_steps(
-        self, candidates: Sequence[Candidate], cutoff: float = np.inf
-    ) -> list[Timing]:
+    def time_in_steps(self, batch: Sequence[Candidate], cutoff: float = np.inf) -> list[Timing]:
         """As `time`. With a cycle step, the best few are timed at the multiples on either side."""
-        found = self.time(candidates, cutoff)
+        found = self.time(batch, cutoff)
         if not self.elsp.cycle_step:
             return found
         cap = self.elsp.max_cycle * (1 + ROUNDING)
         found.sort(key=lambda each: round(self.merit(each) / self.cost_scale, 7))
         stepped = [
             Candidate(timing.sequence, cycle, fixed=True)
-            for timing in found[: len(candidates) // _Params.retimed_one_in + 1]
+            for timing in found[: len(batch) // _Params.retimed_one_in + 1]
             for cycle in self.elsp.whole_steps(np.array([min(timing.cycle, cap)])).tolist()
             if cycle <= cap
         ]
         return self.time(stepped, cutoff) if stepped else []
 
     def time(
-        self,
-        candidates: Sequence[Candidate],
-        cutoff: float = np.inf,
-        tolerance: float = _Params.rough,
+        self, batch: Sequence[Candidate], cutoff: float = np.inf, tolerance: float = _Params.rough
     ) -> list[Timing]:
-        """The candidates' timings, in order, but for any seen early to cost more than `cutoff`."""
+        """The best timing of each candidate, in order.
+
+        Any that is seen early to cost more than `cutoff`, penalty included, is left out.
+        """
         # The matrices are small. On a busy machine, threads that wait on each other are far slower.
         with _THREADS.limit(limits=1, user_api="blas"):
-            return self._solve(
-                TimingProgramme(self.elsp, candidates, self.cost_scale), cutoff, tolerance
-            )
+            programme = TimingProgramme(self.elsp, batch, self.cost_scale)
+            return self._solve(programme, cutoff, tolerance)
 
     def _solve(self, programme: TimingProgramme, cutoff: float, tolerance: float) -> list[Timing]:
         rows = np.arange(len(programme.items))
         point = programme.first_guess()
         here = Derivatives(programme, point)
         state = _Interior.at(here.constraints, self.penalty)
-        timing: dict[int, Timing] = {}
+        found: dict[int, Timing] = {}
         for steps in range(1, _Params.most_steps + 1):
             self.work += _work_of_step(len(rows), programme.size)
             point, state, decrement = _step(here, point, state)
             here = Derivatives(programme, point)
             gap = state.gap()
             residual = np.abs(here.constraints + state.violation - state.slack).max(axis=1)
-            settled = (
-                (gap < tolerance) & (residual < tolerance / 10) & (decrement < 1e3 * tolerance)
-            )
-            # A sequence that is far from fitting may shrink a lot to nothing. Give it up there.
-            settled |= (
-                programme.must_stay_positive(point).min(axis=1) < ProgrammeParams.least_cover / 100
-            )
-            settled |= steps == _Params.most_steps
+            settled = (gap < tolerance) & (residual < tolerance / 10)
+            settled &= decrement < 1e3 * tolerance
+            settled |= programme.has_collapsed(point) | (steps == _Params.most_steps)
             for row in np.flatnonzero(settled).tolist():
-                timing[rows[row]] = self._timing(here, point, state, row, tolerance)
+                found[rows[row]] = self._timing(here, point, state, row, tolerance)
             # The Lagrangian, less what it may still fall, estimates the least cost in reach.
             floor = here.cost - (state.dual * here.constraints).sum(axis=1) - decrement
             going = np.flatnonzero(~settled & (floor < cutoff / self.cost_scale))
@@ -133,7 +119,7 @@ class TimingSolver:
             if len(going) < len(rows):
                 rows, point, here = rows[going], point[going], here.take(going)
                 state, programme = _Interior(*(part[going] for part in state)), here.programme
-        return [timing[row] for row in sorted(timing)]
+        return [found[row] for row in sorted(found)]
 
     def _timing(
         self, here: Derivatives, point: Floats, state: "_Interior", row: int, tolerance: float
@@ -198,6 +184,7 @@ class _Interior(NamedTuple):
 def _step(here: Derivatives, point: Floats, state: _Interior) -> tuple[Floats, _Interior, Floats]:
     """One predictor-corrector step: the new point and state, and the Newton decrement."""
     slack, violation, dual, violation_dual = state
+    # Eliminating the interior variables leaves one small system, with a weight per constraint.
     weights = 1 / (slack / dual + violation / violation_dual + 1e-11)
     matrix = here.newton_matrix(weights, dual)
 
@@ -206,23 +193,21 @@ def _step(here: Derivatives, point: Floats, state: _Interior) -> tuple[Floats, _
         slack_aim, violation_aim = slack_product / dual, violation_product / violation_dual
         shortfall = here.constraints + violation_aim - slack_aim
         right_side = here.transposed_times(dual - weights * shortfall) - here.gradient
-        step: Floats = np.asarray(
-            np.linalg.solve(matrix, right_side[..., None])[..., 0], np.float64
-        )
+        step = np.asarray(np.linalg.solve(matrix, right_side[..., None])[..., 0], np.float64)
         rise = -weights * (shortfall + here.jacobian_times(step))
         slack_change = slack_aim - slack * (1 + rise / dual)
-        return step, _Interior(
-            slack_change, violation_aim - violation * (1 - rise / violation_dual), rise, -rise
-        )
+        violation_change = violation_aim - violation * (1 - rise / violation_dual)
+        return step, _Interior(slack_change, violation_change, rise, -rise)
 
+    # The predictor aims at a gap of 0. The further it gets, the smaller the gap that the corrector
+    # aims at. The corrector also allows for the predictor's second-order errors.
     _, predictor = direction(np.zeros(1), np.zeros(1))
     gap = state.gap()
     shrink = np.clip((state.moved(predictor, 0.0)[0].gap() / gap) ** 3, *_Params.centring)
     target = (np.maximum(shrink * gap, 1e-13) / (2 * slack.shape[1]))[:, None]
-    step, change = direction(
-        target - predictor.slack * predictor.dual,
-        target - predictor.violation * predictor.violation_dual,
-    )
+    errors = predictor.slack * predictor.dual, predictor.violation * predictor.violation_dual
+    step, change = direction(target - errors[0], target - errors[1])
+    # Shorten a step that changes a cover time too much, since the model of the cost is local.
     positive = here.programme.must_stay_positive
     swing = np.abs(positive(step) / positive(point)).max(axis=1)
     damping = _Params.most_change / np.maximum(swing, _Params.most_change)

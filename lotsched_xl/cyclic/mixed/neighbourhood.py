@@ -32,7 +32,7 @@ class MoveParams:
     phases = 6  # offsets tried for an item's evenly spaced runs
     longest_block = 6
     block_stiffness = 50  # holds a block near its intended time, in mean run costs per cycle²
-    relief_weight = 8  # how often a move at a binding limit is drawn, against 6 to 10 for the rest
+    relief_weight = 8  # of a move at a binding limit; the other kinds weigh 6 to 10 in all
     relief_focus = 0.3  # the power of its dual value by which a lot's draw is weighted
     drop_below, add_below = 0.15, 0.3  # a uniform draw under these drops a run, or else adds one
     relief_stop = 0.4  # otherwise the run shifts, with this chance of stopping after each neighbour
@@ -58,10 +58,8 @@ class Neighbourhood:
         self.size, self.counts = len(self.sequence), np.bincount(self.sequence)
         self.following = next_runs(self.sequence)
         lots, previous = elsp.lots.take(self.sequence), np.argsort(self.following)
-        setup_times, run_times = (
-            elsp.changeovers.along(self.sequence)[0],
-            lots.run_time(timing.covers),
-        )
+        setup_times = elsp.changeovers.along(self.sequence)[0]
+        run_times = lots.run_time(timing.covers)
         self.taken, self.ends = setup_times + run_times, timing.starts + run_times
         next_setups = np.append(timing.starts[1:], cycle) - np.roll(setup_times, -1)
         self.idle = np.maximum(next_setups - self.ends, 0.0)
@@ -70,21 +68,12 @@ class Neighbourhood:
         slope = lots.stock_cost_slope(timing.covers) / cycle
         curvature = lots.stock_cost_curvature(timing.covers) / cycle
         self.slope = slope[previous] - slope
-        self.curvature = np.where(
-            self.counts[self.sequence] > 1, curvature[previous] + curvature, 0.0
-        )
+        self.curvature = (self.counts[self.sequence] > 1) * (curvature[previous] + curvature)
         self._shifts = self._likely_shifts()
 
     def sample(self, count: int) -> list[SequenceMove]:
         """Up to `count` moves, of kinds drawn at random."""
-        kinds = [
-            self._respace,
-            self._respace,
-            self._recount,
-            self._recount,
-            self._swap,
-            self._shift,
-        ]
+        kinds = [self._respace] * 2 + [self._recount] * 2 + [self._swap, self._shift]
         if self.elsp.sequence_matters:
             kinds += [self._shift, self._shift_block, self._shift_block, self._copy_or_drop_block]
         if self.timing.cover_duals.any():
@@ -93,8 +82,9 @@ class Neighbourhood:
         return [move for move in moves if move]
 
     def applied(self, moves: Iterable[SequenceMove]) -> Candidate:
-        """The sequence after these moves, skipping any that removes a run twice or an item's
-        last.
+        """The sequence after these moves.
+
+        A move is skipped if it would remove a run that is already gone, or an item's last run.
         """
         kept, counts = np.ones(self.size, dtype=bool), self.counts
         items: list[int] = []
@@ -107,9 +97,8 @@ class Neighbourhood:
                 items += move.items
                 places += move.places
         by_place = np.argsort(np.append(np.flatnonzero(kept), places), kind="stable")
-        return Candidate(
-            np.append(self.sequence[kept], items).astype(np.intp)[by_place], self.timing.cycle
-        )
+        sequence = np.append(self.sequence[kept], items).astype(np.intp)
+        return Candidate(sequence[by_place], self.timing.cycle)
 
     def _changeover(self, before: Indices | int, after: Indices | int) -> Floats:
         """The cost per time unit of these changes, with their time at its dual value."""
@@ -143,8 +132,9 @@ class Neighbourhood:
             yield SequenceMove([run], [int(sequence[run])], [slots.flat[flat] + 0.5])
 
     def _shift_costs(self, direction: int) -> tuple[Floats, Indices]:
-        """[run, runs passed]: the estimated cost of a shift later (1) or earlier (−1), and its
-        slot.
+        """[run, runs passed]: the estimated cost of each shift, and the slot that it ends in.
+
+        `direction` is 1 for later, and −1 for earlier.
         """
         steps = np.arange(1, min(MoveParams.farthest_shift, self.size // 2) + 1)
         passed = (np.arange(self.size)[:, None] + direction * steps) % self.size
@@ -155,12 +145,9 @@ class Neighbourhood:
         distance = np.cumsum(self.taken[passed] + idle, axis=1)
         push = np.maximum(self.taken[:, None] - np.cumsum(idle, axis=1) - self.idle[slots], 0.0)
         first = self.slope[:, None] * distance - push * np.cumsum(self.slope[passed], axis=1)
-        second = self.curvature[:, None] * distance**2 + push**2 * np.cumsum(
-            self.curvature[passed], axis=1
-        )
-        costs = direction * first + second / 2 * self.rng.uniform(
-            *MoveParams.curvature_left, slots.shape
-        )
+        second = self.curvature[:, None] * distance**2 + push**2 * self.curvature[passed].cumsum(1)
+        left = self.rng.uniform(*MoveParams.curvature_left, slots.shape)
+        costs = direction * first + second / 2 * left
         items = self.sequence[:, None]
         passes_itself = np.cumsum(self.sequence[passed] == items, axis=1) > 0
         return np.where(passes_itself, np.inf, costs + self._detour(slots, items, items)), slots
@@ -178,9 +165,7 @@ class Neighbourhood:
         return self._noisy(costs + self._detour(np.arange(self.size), first, last))
 
     def _respace(self, change: int = 0) -> SequenceMove | None:
-        """All runs of a random item, `change` more in number, put back evenly in the cheapest
-        slots.
-        """
+        """Put all runs of a random item back evenly, in cheap slots, and add `change` runs."""
         item = int(self.rng.integers(len(self.counts)))
         runs = np.flatnonzero(self.sequence == item)
         if (count := len(runs) + change) < 1:
@@ -191,9 +176,8 @@ class Neighbourhood:
         curvature = max(self.curvature[runs].mean(), least)
         costs = self._slot_costs(runs, times, self.taken[runs].sum() / count, curvature)
         phase = costs.min(axis=2).sum(axis=1).argmin() if self.rng.random() < 0.5 else 0
-        return SequenceMove(
-            runs.tolist(), [item] * count, (costs[phase].argmin(axis=1) + 0.5).tolist()
-        )
+        places = costs[phase].argmin(axis=1) + 0.5
+        return SequenceMove(runs.tolist(), [item] * count, places.tolist())
 
     def _recount(self) -> SequenceMove | None:
         return self._respace(1 if self.rng.random() < 0.5 else -1)
@@ -202,11 +186,9 @@ class Neighbourhood:
         """Two runs trade places."""
         first = int(self.rng.integers(self.size))
         reach = self.size / self.counts[self.sequence[first]] / 2
-        second = (first + 1 + int(self.rng.random() ** 2 * reach)) % self.size
-        items = self.sequence[[second, first]].tolist()
-        return (
-            SequenceMove([first, second], items, [first, second]) if items[0] != items[1] else None
-        )
+        pair = [first, (first + 1 + int(self.rng.random() ** 2 * reach)) % self.size]
+        items = self.sequence[pair[::-1]].tolist()
+        return SequenceMove(pair, items, [*pair]) if items[0] != items[1] else None
 
     def _relieve(self) -> SequenceMove | None:
         """Move, drop or add a run in or next to a lot on which a limit binds."""
@@ -234,9 +216,8 @@ class Neighbourhood:
         """Adds a copy of the block, about `delay` later."""
         time = np.array(self.timing.starts[runs[0]] + delay)
         curvature = self.cost_per_run * MoveParams.block_stiffness / self.timing.cycle**2
-        costs = self._slot_costs(
-            runs, time, self.taken[runs].sum(), self.curvature[runs].sum() + curvature
-        )
+        curvature += self.curvature[runs].sum()
+        costs = self._slot_costs(runs, time, self.taken[runs].sum(), curvature)
         costs[np.append(runs, runs[0] - 1)] = np.inf
         places = costs.argmin() + 0.5 + np.arange(len(runs)) / 100
         return SequenceMove([], self.sequence[runs].tolist(), places.tolist())

@@ -18,12 +18,13 @@ from lotsched_xl.cyclic.elsp import Elsp
 from lotsched_xl.cyclic.timetable import next_runs
 from lotsched_xl.lots.protocol import curve
 from lotsched_xl.problem.items import Floats, Indices
+from lotsched_xl.problem.modes import Flags
 
 
 class ProgrammeParams:
     """Bounds that keep every unknown near 1, in units of the guess at the cycle."""
 
-    longest_cycle_factor = 8.0  # and the shortest cycle is this squared below the longest
+    longest_cycle_factor = 8.0  # the cycle stays within this factor of the guess, either way
     least_cover = 1e-5  # a run that is not worth having shrinks to this, not to nothing
 
 
@@ -48,7 +49,7 @@ class TimingProgramme:
 
     def __init__(self, elsp: Elsp, candidates: Sequence[Candidate], cost_scale: float) -> None:
         self.elsp, self.cost_scale = elsp, cost_scale
-        reach = ProgrammeParams.longest_cycle_factor
+        reach, least_cover = ProgrammeParams.longest_cycle_factor, ProgrammeParams.least_cover
         sizes = np.array([len(candidate.sequence) for candidate in candidates])[:, None]
         self.runs = runs = int(sizes.max())
         self.size = runs + 1 + (len(elsp) if self.elsp.resources else 0)
@@ -56,17 +57,17 @@ class TimingProgramme:
         self.real = place < sizes
         self.items, following = np.zeros_like(place), place.copy()
         self.items[self.real] = np.concatenate([candidate.sequence for candidate in candidates])
+        # Each candidate's items get numbers of their own, so that one call serves them all.
         apart = self.items + len(elsp) * np.arange(len(candidates))[:, None]
         following[self.real] = place[self.real][next_runs(apart[self.real])]
 
+        # Each candidate's own unit of time. `low` and `high` bound each run's cover time.
         self.unit = np.array([[candidate.cycle] for candidate in candidates])
         after = np.take_along_axis(self.items, (place + 1) % sizes, axis=1)
         times, costs = elsp.changeovers.between(self.items, after)
         self.setup_after = self.real * times / self.unit
         self.setup_cost = (self.real * costs).sum(axis=1)
-        self.low = self.real * np.maximum(
-            elsp.min_cover[self.items] / self.unit, ProgrammeParams.least_cover
-        )
+        self.low = self.real * np.maximum(elsp.min_cover[self.items] / self.unit, least_cover)
         self.high = np.where(self.real, elsp.max_cover[self.items] / self.unit, np.inf)
         self.high = np.minimum(self.high, 2 * reach)
         cap = np.minimum(elsp.max_cycle / self.unit[:, 0], reach)
@@ -109,6 +110,7 @@ class TimingProgramme:
         point = np.zeros((len(self.items), self.size))
         point[:, 1 : self.runs + 1] = taken.cumsum(axis=1) / taken.sum(axis=1, keepdims=True)
         if self.elsp.resources:
+            # A little above the equal lots, since the method must start inside its bounds.
             point[:, self.runs + 1 :] = 1.1 / counts.reshape(len(self.items), -1)
         return point
 
@@ -118,8 +120,13 @@ class TimingProgramme:
         return covers
 
     def must_stay_positive(self, point: Floats) -> Floats:
-        """The figures below 0 of which the cost is not defined: cover times and the cycle."""
+        """The cover times and the cycle. The cost is not defined unless they are above 0."""
         return np.hstack([self.covers(point), point[:, self.runs :]])
+
+    def has_collapsed(self, point: Floats) -> Flags:
+        """Whether a lot has shrunk to nothing, as it may in a sequence that is far from fitting."""
+        least: Floats = self.must_stay_positive(point).min(axis=1)
+        return least < ProgrammeParams.least_cover / 100
 
     def gather(self, local: Floats) -> Floats:
         """Sum each run's terms, given by its five unknowns, into a vector of all the unknowns."""
@@ -157,19 +164,12 @@ class Derivatives:
         self._run_slope = real * lots.run_time_slope(times)
         self._idle_row = programme.gap_row - self._run_slope[:, None] * programme.cover_row
         taken = real * lots.run_time(times) / unit + programme.setup_after
-        parts = [
-            np.diff(point[:, : runs + 1]) - taken,
-            covers - programme.low,
-            programme.high - covers,
-            (cycle - programme.cycle_range) * [1, -1],
-        ]
+        idle, cycle_slack = np.diff(point[:, : runs + 1]) - taken, cycle - programme.cycle_range
+        parts = [idle, covers - programme.low, programme.high - covers, cycle_slack * [1, -1]]
         if programme.elsp.resources:
-            longest_covers = point[:, runs + 1 :]
-            own = np.take_along_axis(longest_covers, programme.items, axis=1)
-            parts += [
-                np.where(real, own - covers, 1.0),
-                self._resources_left(longest_covers * unit),
-            ]
+            longest = point[:, runs + 1 :]
+            own = np.take_along_axis(longest, programme.items, axis=1)
+            parts += [np.where(real, own - covers, 1.0), self._resources_left(longest * unit)]
         self.constraints = np.hstack(parts)
 
     def take(self, rows: Indices) -> Self:
@@ -182,15 +182,15 @@ class Derivatives:
     def _resources_left(self, covers: Floats) -> Floats:
         """The share left of each resource at these longest covers. Also keeps its derivatives."""
         elsp, unit = self.programme.elsp, self.programme.unit[:, None]
-        weights = elsp.resource_weights / elsp.capacities[:, None]
+        weights, measures = zip(*elsp.factored_resources, strict=True)
 
         def shares(derivative: int) -> Floats:
-            curves = (curve(elsp.lots, each.measure, derivative) for each in elsp.resources)
-            return weights * np.stack([each(covers) for each in curves], axis=1)
+            used = np.stack([curve(elsp.lots, each, derivative)(covers) for each in measures], 1)
+            return np.asarray(used * (np.array(weights) / elsp.capacities[:, None]))
 
         self._resource_rows = -unit * shares(1)
         # Concave use is taken as linear, which keeps the Newton matrix positive definite.
-        self._resource_curvature = unit**2 * np.maximum(shares(2), 0.0)
+        self._use_curvature = unit**2 * np.maximum(shares(2), 0.0)
         return np.asarray(1 - shares(0).sum(2))
 
     def _by_kind(self, values: Floats) -> list[Floats]:
@@ -211,12 +211,10 @@ class Derivatives:
         idle = step[:, 1 : runs + 1] - step[:, :runs] - self._run_slope * covers
         parts = [idle, covers, -covers, step[:, runs, None] * [1, -1]]
         if programme.elsp.resources:
-            longest_covers = step[:, runs + 1 :]
-            own = np.take_along_axis(longest_covers, programme.items, axis=1)
-            parts += [
-                programme.real * (own - covers),
-                (self._resource_rows * longest_covers[:, None]).sum(2),
-            ]
+            longest = step[:, runs + 1 :]
+            own = np.take_along_axis(longest, programme.items, axis=1)
+            resources = (self._resource_rows * longest[:, None]).sum(2)
+            parts += [programme.real * (own - covers), resources]
         return np.hstack(parts)
 
     def transposed_times(self, duals: Floats) -> Floats:
@@ -229,9 +227,7 @@ class Derivatives:
         total = programme.gather(local)
         total[:, programme.runs] += cycle[:, 0] - cycle[:, 1]
         if programme.elsp.resources:
-            total[:, programme.runs + 1 :] += (resources[..., None] * self._resource_rows).sum(
-                axis=1
-            )
+            total[:, programme.runs + 1 :] += (resources[..., None] * self._resource_rows).sum(1)
         return total
 
     def newton_matrix(self, weights: Floats, duals: Floats) -> Floats:
@@ -246,13 +242,9 @@ class Derivatives:
         diagonal = matrix.reshape(len(matrix), -1)[:, :: programme.size + 1]
         diagonal[:, runs] += cycle.sum(axis=1)
         if programme.elsp.resources:
-            rows = self._resource_rows
-            matrix[:, runs + 1 :, runs + 1 :] += rows.transpose(0, 2, 1) @ (
-                resources[..., None] * rows
-            )
-            diagonal[:, runs + 1 :] += (
-                self._by_kind(duals)[5][..., None] * self._resource_curvature
-            ).sum(1)
+            rows, rest = self._resource_rows, slice(runs + 1, None)
+            matrix[:, rest, rest] += rows.transpose(0, 2, 1) @ (resources[..., None] * rows)
+            diagonal[:, rest] += (self._by_kind(duals)[5][..., None] * self._use_curvature).sum(1)
         # A little regularisation, since padding leaves some unknowns in no constraint.
         diagonal *= 1 + 1e-14
         diagonal += 1e-9

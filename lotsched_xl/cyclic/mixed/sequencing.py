@@ -8,6 +8,7 @@ Lots cost least when each item's runs are evenly spaced. `evenly_spread` starts 
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.random import Generator
 
 from lotsched_xl.cyclic.elsp import Elsp
 from lotsched_xl.cyclic.mixed.frequencies import Frequencies, Pattern
@@ -28,16 +29,13 @@ class SequencingParams:
     # A lot near a limit is held more firmly to its cover time: by this share of the cost at the
     # limit, falling off at this rate with the logarithm of its leeway.
     limit_stiffness, stiffness_decay = 0.01, 10
-    stiffness_exponents = (
-        0.5,
-        2.5,
-    )  # that and the resources' cost are scaled by 10 to a random power
-    levelling_exponents = -0.5, 1.5  # likewise the weight of level rounds against changeovers
+    # For variety, each candidate scales that hold, and the cost of resources, by 10 to a random
+    # power in this range.
+    stiffness_exponents = 0.5, 2.5
+    levelling_exponents = -0.5, 1.5  # likewise for the weight of equal rounds against changeovers
 
 
-def evenly_spread(
-    pattern: Pattern, rng: np.random.Generator, parent: Timing | None = None
-) -> Candidate:
+def evenly_spread(pattern: Pattern, rng: Generator, parent: Timing | None = None) -> Candidate:
     """Each item's runs equally spaced from a random first one.
 
     An item that has as many runs in `parent` keeps the places that they have there.
@@ -47,15 +45,13 @@ def evenly_spread(
     numbers = np.arange(len(items)) - (np.cumsum(counts) - counts)[items]
     places = (numbers + rng.random(len(counts))[items]) / counts[items]
     if parent:
-        same, by_item = (
-            np.bincount(parent.sequence) == counts,
-            np.argsort(parent.sequence, kind="stable"),
-        )
+        same = np.bincount(parent.sequence) == counts
+        by_item = np.argsort(parent.sequence, kind="stable")
         places[same[items]] = parent.starts[by_item[same[parent.sequence[by_item]]]] / parent.cycle
     return Candidate(items[np.argsort(places)], pattern.cycle)
 
 
-def in_rounds(elsp: Elsp, pattern: Pattern, tour: Indices, rng: np.random.Generator) -> Candidate:
+def in_rounds(elsp: Elsp, pattern: Pattern, tour: Indices, rng: Generator) -> Candidate:
     """A sequence of rounds that all follow `tour`, with each item skipping some.
 
     There are as many rounds as the most frequent item has runs. The items are placed greedily, the
@@ -65,19 +61,19 @@ def in_rounds(elsp: Elsp, pattern: Pattern, tour: Indices, rng: np.random.Genera
     counts, cycle = pattern
     rounds, count = int(counts.max()), len(counts)
     place, each_round = np.argsort(tour), np.arange(rounds)
-    run_times = elsp.lots.run_time(cycle / counts)
-    distance = sum(
-        table / (table.mean() or 1) for table in (elsp.changeovers.times, elsp.changeovers.costs)
-    )
+    run_times, setups = elsp.lots.run_time(cycle / counts), elsp.changeovers
+    distance = sum(each / (each.mean() or 1) for each in (setups.times, setups.costs))
     distance = np.broadcast_to(distance, (count, count))
     present, loads = np.zeros((rounds, count), dtype=bool), np.zeros(rounds)
     levelling = 10 ** rng.uniform(*SequencingParams.levelling_exponents) * rounds / cycle
     for item in ranked(rng.random(count) / 2 - counts).tolist():
         score = levelling * loads + 1e-3 * rng.random(rounds)
+        # In each round, add the detour between the runs that would come before and after.
         if len(slots := np.flatnonzero(present)):
             following = np.searchsorted(slots, each_round * count + place[item])
             before, after = tour[slots[np.array([following - 1, following % len(slots)])] % count]
             score += distance[before, item] + distance[item, after] - distance[before, after]
+        # A row for each way to take evenly spaced rounds.
         spots = (np.arange(counts[item]) * rounds // counts[item] + each_round[:, None]) % rounds
         chosen = spots[ranked(score[spots].sum(axis=1))[0]]
         present[chosen, place[item]] = True
@@ -86,10 +82,7 @@ def in_rounds(elsp: Elsp, pattern: Pattern, tour: Indices, rng: np.random.Genera
 
 
 def annealed(
-    frequencies: Frequencies,
-    candidates: Sequence[Candidate],
-    temperatures: Floats,
-    rng: np.random.Generator,
+    frequencies: Frequencies, candidates: Sequence[Candidate], temperatures: Floats, rng: Generator
 ) -> list[Candidate]:
     """The same runs, reordered by simulated annealing so that each item's lots are nearly equal.
 
@@ -111,9 +104,8 @@ def annealed(
         before_left, before_right = previous[left], previous[right]
         rise = stiffness[left] * later * (later + cover[before_left] - cover[left])
         rise += stiffness[right] * earlier * (earlier - cover[before_right] + cover[right])
-        swap = rise < temperature * (
-            rng.standard_exponential(rise.shape) - SequencingParams.least_gain
-        )
+        tolerated = rng.standard_exponential(rise.shape) - SequencingParams.least_gain
+        swap = rise < temperature * tolerated
         swap &= before_right != left
         later *= swap
         earlier *= swap
@@ -121,31 +113,28 @@ def annealed(
         cover[before_left] += later
         cover[right] += earlier
         cover[before_right] -= earlier
+        # Each slot is next paired with its neighbour on the other side.
         left, right = np.where(swap, left, right), np.where(swap, right, left)[:, next_pair]
     sequences = items[np.stack([left, right], axis=2).reshape(len(candidates), -1)]
-    return [
-        Candidate(row[row >= 0], candidate.cycle)
-        for row, candidate in zip(sequences, candidates, strict=True)
-    ]
+    pairs = zip(sequences, candidates, strict=True)
+    return [Candidate(row[row >= 0], candidate.cycle) for row, candidate in pairs]
 
 
 def _widths_and_stiffnesses(
-    frequencies: Frequencies, candidates: Sequence[Candidate], rng: np.random.Generator
+    frequencies: Frequencies, candidates: Sequence[Candidate], rng: Generator
 ) -> tuple[Floats, Floats]:
     """[candidate, item]: the time that a setup and run take, and the cost of unequal lots."""
     elsp, lots, scale = frequencies.elsp, frequencies.elsp.lots, frequencies.typical_cost
     counts = np.array([np.bincount(candidate.sequence) for candidate in candidates])
     cycles = np.array([[candidate.cycle] for candidate in candidates])
     covers = cycles / counts
-    # Unequal lots also take more of the shared resources, and may break their limits.
     params = SequencingParams
+    # Unequal lots also take more of the shared resources, and may break their limits.
     leeway = np.log(np.minimum(elsp.max_cover / covers, covers / elsp.min_cover)).clip(0.0)
-    near_limit = params.limit_stiffness * np.exp(-params.stiffness_decay * leeway)
-    near_limit += frequencies.resource_cost(covers) / scale
+    firmness = params.limit_stiffness * np.exp(-params.stiffness_decay * leeway)
+    firmness += frequencies.resource_cost(covers) / scale
     stiffnesses = lots.stock_cost_curvature(covers) / scale
-    stiffnesses += (
-        10 ** rng.uniform(*params.stiffness_exponents, cycles.shape) * near_limit / covers
-    )
+    stiffnesses += 10 ** rng.uniform(*params.stiffness_exponents, cycles.shape) * firmness / covers
     stiffnesses *= (counts > 1) * counts.sum(axis=1, keepdims=True) / cycles
     return frequencies.setup_times + lots.run_time(covers), stiffnesses
 
@@ -153,9 +142,7 @@ def _widths_and_stiffnesses(
 def _ring(
     slots: int, candidate: Candidate, widths: Floats, stiffnesses: Floats
 ) -> tuple[Indices, Indices, Floats, Floats, Floats]:
-    """For each slot: its item (−1 if idle), its item's next slot, its width, stiffness and cover
-    time.
-    """
+    """Per slot: its item or −1 if idle, that item's next slot, its width, stiffness and cover."""
     sequence = candidate.sequence
     runs = np.arange(len(sequence)) * slots // len(sequence)
     items, following, stiffness = np.full(slots, -1), np.arange(slots), np.zeros(slots)

@@ -26,12 +26,10 @@ class ChartData:
         areas = self._page.table(self._row, len(sheet.column_widths) + 1, columns)
         return [Source(sheet.title, area) for area in areas]
 
-    def add_curve(
-        self, name: str, times: Sequence[float], values: Sequence[float]
-    ) -> tuple[Source, Source]:
+    def add_curve(self, name: str, x: Sequence[float], y: Sequence[float]) -> tuple[Source, Source]:
         """Put a curve's points on the page. Returns the cells of its x and of its y."""
-        x, y = self.add([number_column("Time", times, 4), number_column(name, values, 4)])
-        return x, y
+        times, values = self.add([number_column("Time", x, 4), number_column(name, y, 4)])
+        return times, values
 
 
 def fitted_axis(title: str, low: float, high: float) -> Axis:

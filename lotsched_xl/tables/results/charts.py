@@ -62,21 +62,16 @@ def _cost_chart(items: Items, lots: DecayingLots, solution: Solution, data: Char
     marked = [cycle for cycle, _, _ in marks.values()] or [1 / (lots.decay_rate.max() or 1)]
     cycles = np.geomspace(min(marked) * 0.4, max(marked) * 2.2, _POINTS).tolist()
     costs = [costs_at(lots, cycle).total for cycle in cycles]
-    series = [
-        Series("Common cycle with no limits", *data.add_curve("Cost", cycles, costs), look.BLUE)
-    ]
+    curve = data.add_curve("Cost", cycles, costs)
+    series = [Series("Common cycle with no limits", *curve, look.BLUE)]
     for name, (cycle, cost, colour) in marks.items():
         sources = data.add_curve(name, [cycle], [cost])
         series.append(Series(f"{name}: {counted(cycle, unit)}", *sources, colour, "points"))
         costs = [*costs, cost]
     margin = (max(costs) - min(costs)) * 0.08
-    return Chart(
-        "scatter",
-        "Cost against cycle",
-        fitted_axis(f"Cycle ({unit}s)", 0, cycles[-1]),
-        fitted_axis(f"Cost per {unit}", max(0, min(costs) - margin), max(costs)),
-        series,
-    )
+    x_axis = fitted_axis(f"Cycle ({unit}s)", 0, cycles[-1])
+    y_axis = fitted_axis(f"Cost per {unit}", max(0, min(costs) - margin), max(costs))
+    return Chart("scatter", "Cost against cycle", x_axis, y_axis, series)
 
 
 def _optimality_chart(lots: DecayingLots, solution: Solution, data: ChartData) -> Chart | None:
@@ -97,10 +92,6 @@ def _optimality_chart(lots: DecayingLots, solution: Solution, data: ChartData) -
         Series("T_min and T_max", *ends, look.ORANGE, "points"),
         Series(label, *root, look.VERMILION, "points"),
     ]
-    return Chart(
-        "scatter",
-        "The paper's f(T) and its bracket",
-        fitted_axis(f"Cycle ({solution.time_unit}s)", 0, cycles[-1]),
-        fitted_axis("f(T) (money)", values[0] * 1.05, values[-1]),
-        series,
-    )
+    x_axis = fitted_axis(f"Cycle ({solution.time_unit}s)", 0, cycles[-1])
+    y_axis = fitted_axis("f(T) (money)", values[0] * 1.05, values[-1])
+    return Chart("scatter", "The paper's f(T) and its bracket", x_axis, y_axis, series)

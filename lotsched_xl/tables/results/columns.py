@@ -70,42 +70,33 @@ def bisection_columns(steps: Sequence[BisectionStep]) -> list[ResultColumn]:
     """The paper's Table 4: a row per step of the bisection."""
     cycle_format = look.fitting_format([step.mid for step in steps], 14)
     f_format = _f_format([value for step in steps for value in (step.f_low, step.f_high)])
-    return [
-        ResultColumn("Step", list(range(1, len(steps) + 1)), "0"),
-        ResultColumn("T_min", [step.low for step in steps], cycle_format),
-        ResultColumn("f(T_min)", [step.f_low for step in steps], f_format),
-        ResultColumn("Midpoint m", [step.mid for step in steps], cycle_format),
-        ResultColumn("f(m)", [step.f_mid for step in steps], f_format),
-        ResultColumn("T_max", [step.high for step in steps], cycle_format),
-        ResultColumn("f(T_max)", [step.f_high for step in steps], f_format),
-    ]
+    headers = "T_min", "f(T_min)", "Midpoint m", "f(m)", "T_max", "f(T_max)"
+    columns = map(ResultColumn, headers, zip(*steps, strict=True), [cycle_format, f_format] * 3)
+    return [_step_numbers(steps), *columns]
 
 
 def newton_columns(steps: Sequence[NewtonStep]) -> list[ResultColumn]:
     """A row per step of Newton-Raphson."""
     values = [step.f for step in steps]
-    return [
-        ResultColumn("Step", list(range(1, len(steps) + 1)), "0"),
-        number_column("T", [step.cycle for step in steps], 14),
-        ResultColumn("f(T)", values, _f_format(values)),
-    ]
+    cycles = number_column("T", [step.cycle for step in steps], 14)
+    return [_step_numbers(steps), cycles, ResultColumn("f(T)", values, _f_format(values))]
 
 
 def sensitivity_columns(rows: Sequence[Sensitivity]) -> list[ResultColumn]:
     """Table 6. A change that has no value reads "undefined", so that it cannot pass for 0."""
 
-    def changes(header: str, values: list[float | None]) -> ResultColumn:
+    def changes(header: str, values: Sequence[float | None]) -> ResultColumn:
         shown = [UNDEFINED if value is None else value for value in values]
         return ResultColumn(header, shown, look.SIGNED_PERCENT)
 
-    return [
-        ResultColumn("Parameter", [PARAMETER_LABELS[row.parameter] for row in rows]),
-        changes("Change", [row.change for row in rows]),
-        changes("Change in T_min", [row.t_min_change for row in rows]),
-        changes("Change in T_max", [row.t_max_change for row in rows]),
-        changes("Change in T*", [row.cycle_change for row in rows]),
-        changes("Change in cost", [row.cost_change for row in rows]),
-    ]
+    parameters, *figures = zip(*rows, strict=True)
+    headers = "Change", "Change in T_min", "Change in T_max", "Change in T*", "Change in cost"
+    labels = ResultColumn("Parameter", [PARAMETER_LABELS[each] for each in parameters])
+    return [labels, *map(changes, headers, figures)]
+
+
+def _step_numbers(steps: Sequence[object]) -> ResultColumn:
+    return ResultColumn("Step", range(1, len(steps) + 1), "0")
 
 
 def _f_format(values: Sequence[float]) -> str:

@@ -22,8 +22,9 @@ class _Bar(NamedTuple):
 
 
 def gantt(plan: Plan, hours: float, data: ChartData) -> Chart:
-    """The chart of one cycle, or of its start if it is long. `hours` is working hours per time
-    unit.
+    """The chart of one cycle, or of its start if it is long.
+
+    `hours` is the working hours in one time unit.
     """
     bars, whole = _bars(plan)
     columns = []
@@ -34,9 +35,8 @@ def gantt(plan: Plan, hours: float, data: ChartData) -> Chart:
     # Excel counts legend entries from the first series and LibreOffice from the last. One more
     # series makes the two that are shown, the first Setup and the last Run, the same either way.
     columns.append(ResultColumn("End", [0.0] * len(bars), "#,##0.00"))
-    labels, *sources = data.add(
-        [ResultColumn("Bar of the chart", [bar.label for bar in bars]), *columns]
-    )
+    names = ResultColumn("Bar of the chart", [bar.label for bar in bars])
+    labels, *sources = data.add([names, *columns])
     series = [
         Series(name, labels, source, _COLOURS[name], in_legend=place in (1, len(sources) - 2))
         for place, (source, name) in enumerate(zip(sources, itertools.cycle(_COLOURS)))

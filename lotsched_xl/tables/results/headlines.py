@@ -34,14 +34,10 @@ class Headline(NamedTuple):
 
 def headlines(settings: Settings, solution: Solution) -> list[Headline]:
     """The rows, which are always the same ones. A figure that does not exist reads "none"."""
-    status = NamedFigure(
-        "LS_STATUS", solution.status, alarming=solution.status not in ("ok", "limited")
-    )
-    return [
-        Headline("Status", None, "General", status, bold=True),
-        *_time_rows(settings, solution),
-        *_cost_rows(settings, solution),
-    ]
+    failed = solution.status not in ("ok", "limited")
+    status = NamedFigure("LS_STATUS", solution.status, alarming=failed)
+    status_row = Headline("Status", None, "General", status, bold=True)
+    return [status_row, *_time_rows(settings, solution), *_cost_rows(settings, solution)]
 
 
 def _time_rows(settings: Settings, solution: Solution) -> list[Headline]:
@@ -49,34 +45,19 @@ def _time_rows(settings: Settings, solution: Solution) -> list[Headline]:
     cycles = {line.cycle for line in plan.lines} if plan else set()
     plan_cycle = BY_LINE if len(cycles) > 1 else next(iter(cycles), NONE)
     t_star = economic.cycle if economic else NONE
-    plan_days, t_star_days = (
-        cycle if isinstance(cycle, str) else cycle * ShopClock(settings).days
-        for cycle in (plan_cycle, t_star)
-    )
+    days = ShopClock(settings).days
+    in_days = [each if isinstance(each, str) else each * days for each in (plan_cycle, t_star)]
     overloaded = economic is not None and economic.overloads_line
+    cycle = NamedFigure("LS_PLAN_CYCLE", plan_cycle), NamedFigure("LS_TSTAR", t_star)
+    cycle_days = NamedFigure("LS_PLAN_DAYS", in_days[0]), NamedFigure("LS_TSTAR_DAYS", in_days[1])
+    plan_load = NamedFigure("LS_PLAN_LOAD", max(line.load for line in plan.lines) if plan else NONE)
+    load = NamedFigure("LS_LOAD", economic.load if economic else NONE, alarming=overloaded)
+    whose = "of the busiest line" if plan and len(plan.lines) > 1 else "of one line"
+    cycle_format = look.fitting_format([plan_cycle, t_star], 4)
     return [
-        Headline(
-            "Cycle",
-            f"{settings.time_unit}s",
-            look.fitting_format([plan_cycle, t_star], 4),
-            NamedFigure("LS_PLAN_CYCLE", plan_cycle),
-            NamedFigure("LS_TSTAR", t_star),
-            bold=True,
-        ),
-        Headline(
-            "Cycle in days",
-            "calendar days",
-            look.fitting_format([plan_days, t_star_days]),
-            NamedFigure("LS_PLAN_DAYS", plan_days),
-            NamedFigure("LS_TSTAR_DAYS", t_star_days),
-        ),
-        Headline(
-            "Line time needed",
-            "of the busiest line" if plan and len(plan.lines) > 1 else "of one line",
-            "#,##0.0%",
-            NamedFigure("LS_PLAN_LOAD", max(line.load for line in plan.lines) if plan else NONE),
-            NamedFigure("LS_LOAD", economic.load if economic else NONE, alarming=overloaded),
-        ),
+        Headline("Cycle", f"{settings.time_unit}s", cycle_format, *cycle, bold=True),
+        Headline("Cycle in days", "calendar days", look.fitting_format(in_days), *cycle_days),
+        Headline("Line time needed", whose, "#,##0.0%", plan_load, load),
     ]
 
 
@@ -86,20 +67,12 @@ def _cost_rows(settings: Settings, solution: Solution) -> list[Headline]:
     plan_cost = NamedFigure("LS_PLAN_COST", plan.cost if plan else NONE)
     economic_cost = NamedFigure("LS_TC", economic.cost if economic else NONE)
     money = look.fitting_format([plan_cost.value, economic_cost.value], 4)
-    parts = [
-        Headline(
-            f"    {part.capitalize()}",
-            per_time,
-            money,
-            NamedFigure(
-                f"LS_PLAN_{part.upper()}_COST", getattr(plan.costs, part) if plan else NONE
-            ),
-            NamedFigure(
-                f"LS_{part.upper()}_COST", getattr(economic.costs, part) if economic else NONE
-            ),
-        )
-        for part in Costs._fields
-    ]
+    parts = []
+    for part in Costs._fields:
+        planned, at_economic = (getattr(of.costs, part) if of else NONE for of in (plan, economic))
+        in_plan = NamedFigure(f"LS_PLAN_{part.upper()}_COST", planned)
+        at_t_star = NamedFigure(f"LS_{part.upper()}_COST", at_economic)
+        parts.append(Headline(f"    {part.capitalize()}", per_time, money, in_plan, at_t_star))
     bound, gap = (plan.lower_bound, plan.gap) if plan else (None, None)
     bound_cell = NamedFigure("LS_LOWER_BOUND", NONE if bound is None else bound)
     gap_cell = NamedFigure("LS_GAP", NONE if gap is None else gap)

@@ -36,10 +36,8 @@ class Page:
     def __init__(self, title: str, heading: str, widths: Sequence[float]) -> None:
         self._widths = list(widths)
         self.sheet = Sheet(title, self._widths, row_heights={0: 26}, frozen_rows=1)
-        self.sheet.cells += [
-            Cell(0, 0, heading, look.TITLE),
-            Cell(SIGNATURE_ROW, SIGNATURE_COLUMN, SIGNATURE, look.SMALL_PRINT),
-        ]
+        self.put(0, 0, heading, look.TITLE)
+        self.put(SIGNATURE_ROW, SIGNATURE_COLUMN, SIGNATURE, look.SMALL_PRINT)
 
     def put(self, row: int, column: int, value: Plain, style: Style, span: int = 1) -> None:
         """Put a value in a cell, merged across `span` columns. Rows and columns count from 0."""
@@ -74,8 +72,9 @@ class Page:
         return [Area(row + 1, place, row + max(height, 1), place) for place in places]
 
     def long_table(self, row: int, columns: Sequence[ResultColumn]) -> list[Area]:
-        """A table too far down to freeze. If it is long, its headers are repeated in the first
-        row.
+        """A table too far down the sheet to freeze its headers.
+
+        If it is long, they are repeated in the first row, which is frozen.
         """
         self.sheet.repeated_row = row
         if len(columns[0].values) > _ROWS_ON_A_SCREEN:
@@ -93,9 +92,8 @@ class Page:
         # A width counts digits at 11 points, and prose is a little narrower than digits.
         room = sum(self._widths[column : column + span]) * 11 / style.size
         room *= 1.0 if style.bold else 1.05
-        return sum(
-            len(textwrap.wrap(_padded(line), max(1, int(room)))) or 1 for line in text.split("\n")
-        )
+        width = max(1, int(room))
+        return sum(len(textwrap.wrap(_padded(line), width)) or 1 for line in text.split("\n"))
 
     def finished(self) -> Sheet:
         """The sheet, with each row as tall as its wrapped text. Merged cells do not autofit."""

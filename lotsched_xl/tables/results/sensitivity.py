@@ -40,10 +40,9 @@ def sensitivity_sheet(title: str, solution: Solution) -> Sheet:
 
 
 def tornado(rows: Sequence[Sensitivity], data: ChartData, effect: str, subject: str) -> Chart:
-    """A bar per parameter, for how far it moves `effect`, a field of the rows. The longest is
-    first.
+    """A bar per parameter, the longest first, for how far it moves one figure.
 
-    `subject` names that figure in the chart's titles.
+    `effect` is that figure's field in the rows, and `subject` its name in the chart's titles.
     """
     bars = []
     for up, down in zip(rows[::2], rows[1::2], strict=True):
@@ -57,14 +56,6 @@ def tornado(rows: Sequence[Sensitivity], data: ChartData, effect: str, subject: 
     moved = map(ResultColumn, names, (lower, higher), [look.SIGNED_PERCENT] * 2)
     categories, *sources = data.add([ResultColumn("Bar of the chart", labels), *moved])
     widest = max(abs(move or 0) for move in lower + higher)
-    series = [
-        Series(name, categories, source, colour)
-        for name, source, colour in zip(names, sources, (look.ORANGE, look.BLUE), strict=True)
-    ]
-    return Chart(
-        "tornado",
-        f"What moves {subject}",
-        Axis("Parameter"),
-        Axis(f"Change in {subject}", "0%" if widest > 0.1 else look.PERCENT),
-        series,
-    )
+    series = list(map(Series, names, [categories] * 2, sources, (look.ORANGE, look.BLUE)))
+    axis = Axis(f"Change in {subject}", "0%" if widest > 0.1 else look.PERCENT)
+    return Chart("tornado", f"What moves {subject}", Axis("Parameter"), axis, series)

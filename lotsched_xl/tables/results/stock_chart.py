@@ -33,6 +33,5 @@ def stock_chart(inputs: Inputs, solution: Solution, data: ChartData) -> Chart | 
     if len(made) > len(series):
         title += f" (the {len(series)} fullest of {len(made):,} items)"
     stock_axis = fitted_axis(f"Stock ({inputs.goods})", lowest, float(peaks.max()) * 1.02)
-    return Chart(
-        "scatter", title, fitted_axis("Days into the cycle", 0, longest), stock_axis, series
-    )
+    time_axis = fitted_axis("Days into the cycle", 0, longest)
+    return Chart("scatter", title, time_axis, stock_axis, series)

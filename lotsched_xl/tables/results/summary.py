@@ -15,7 +15,7 @@ from lotsched_xl.problem.limits import LIMITS
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.solution import Solution
 from lotsched_xl.tables.inputs import UNUSED, Inputs
-from lotsched_xl.tables.layout import Sheet
+from lotsched_xl.tables.layout import Plain, Sheet, Style
 from lotsched_xl.tables.limit_figures import ShownLimit, shown_limits
 from lotsched_xl.tables.results import look
 from lotsched_xl.tables.results.columns import economic_columns, plan_columns
@@ -33,9 +33,8 @@ _WIDTHS = (26, 12, 12, 11, 11, 11, 13, 13, 12, 12, 12, 12, 13, 13)
 def results_sheet(title: str, inputs: Inputs, solution: Solution) -> Sheet:
     """The sheet, under this title."""
     page = Page(title, "Results", _WIDTHS)
-    page.sheet.row_heights |= dict.fromkeys(
-        (_WARNING_ROW, _FIGURES_ROW - 1, _NOTES_ROW - 1, _ITEMS_ROW - 2), SPACER
-    )
+    spacers = _WARNING_ROW, _FIGURES_ROW - 1, _NOTES_ROW - 1, _ITEMS_ROW - 2
+    page.sheet.row_heights |= dict.fromkeys(spacers, SPACER)
     _add_items(page, inputs, solution)
     _add_headlines(page, inputs.settings, solution)
     _add_limits(page, inputs, solution.plan)
@@ -69,13 +68,9 @@ def _readings(inputs: Inputs) -> list[str]:
     ignored = [f"Ignored: {listed(inputs.ignored, 20)}."] if inputs.ignored else []
     source = f" in {inputs.source}" if inputs.source else ""
     count = len(inputs.items)
-    return [
-        f"{count:,} {'item' if count == 1 else 'items'}{source}.",
-        "; ".join(columns) + ".",
-        *([f"Blank or 0 throughout: {listed(unused, 20)}."] if unused else []),
-        *ignored,
-        *inputs.notes,
-    ]
+    unused_note = [f"Blank or 0 throughout: {listed(unused, 20)}."] if unused else []
+    heading = f"{count:,} {'item' if count == 1 else 'items'}{source}."
+    return [heading, "; ".join(columns) + ".", *unused_note, *ignored, *inputs.notes]
 
 
 def _add_panel(page: Page, heading: str, paragraphs: list[str], column: int, span: int) -> None:
@@ -126,14 +121,14 @@ def _add_limits(page: Page, inputs: Inputs, plan: Plan | None) -> None:
         page.put(_FIGURES_ROW, column, header or None, style, span)
     limits = shown_limits(plan, inputs) if plan else []
     for row, name in enumerate((each.name for each in LIMITS), _FIGURES_ROW + 1):
-        limit = _tightest([limit for limit in limits if limit.name == name])
+        limit = min((each for each in limits if each.name == name), key=_looseness, default=None)
         if limit is None:
             page.put(row, _RIGHT, name, look.UNIT)
             page.put(row, _RIGHT + 1, "not set" if plan else "no plan", look.UNIT, sum(spans) - 1)
             continue
         text = replace(look.TEXT, bold=limit.binds)
         cost = limit.cost if limit.binds else None
-        cells = (
+        cells: Sequence[tuple[Plain, Style]] = (
             (name, text),
             (limit.subject, replace(text, wrap=len(limit.subject or "") > 20)),
             (limit.state, text),
@@ -145,12 +140,8 @@ def _add_limits(page: Page, inputs: Inputs, plan: Plan | None) -> None:
             page.put(row, column, value, style, span)
 
 
-def _tightest(limits: Sequence[ShownLimit]) -> ShownLimit | None:
-    return min(
-        limits,
-        key=lambda limit: (not limit.binds, -limit.cost, limit.slack / (limit.allowed or 1)),
-        default=None,
-    )
+def _looseness(limit: ShownLimit) -> tuple[bool, float, float]:
+    return not limit.binds, -limit.cost, limit.slack / (limit.allowed or 1)
 
 
 def _add_items(page: Page, inputs: Inputs, solution: Solution) -> None:
@@ -159,16 +150,10 @@ def _add_items(page: Page, inputs: Inputs, solution: Solution) -> None:
     no_lots = LotTable((), *[np.zeros(0)] * 5)
     at_economic = economic_columns(economic.items if economic else no_lots, inputs)
     blank = [None] * len(inputs.items)
-    columns = [
-        ResultColumn("Item", inputs.items.names),
-        *(each._replace(values=each.values or blank) for each in planned + at_economic),
-    ]
-    areas = page.long_table(_ITEMS_ROW, columns)
-    page.sheet.names |= {
-        "LS_ITEMS": areas[0],
-        "LS_PLAN_LOTS": areas[_PLAN_LOT_COLUMN],
-        "LS_QSTAR": areas[1 + len(planned)],
-    }
+    columns = [each._replace(values=each.values or blank) for each in planned + at_economic]
+    areas = page.long_table(_ITEMS_ROW, [ResultColumn("Item", inputs.items.names), *columns])
+    page.sheet.names |= {"LS_ITEMS": areas[0], "LS_PLAN_LOTS": areas[_PLAN_LOT_COLUMN]}
+    page.sheet.names["LS_QSTAR"] = areas[1 + len(planned)]
     plan_heading = "The plan" if plan else "There is no plan"
     economic_heading = "At T*, with no limits" if economic else "There is no T*"
     page.put(_ITEMS_ROW - 1, 1, plan_heading, look.GROUP, len(planned))
