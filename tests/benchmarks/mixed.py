@@ -18,10 +18,10 @@ MIXED = per_day(policy="mixed")
 
 
 def measured(items):
-    """The plan's cost, its gap, its saving on the common cycle's avoidable cost, and seconds."""
-    started = time.perf_counter()
+    """The cost, the gap, the saving on the common cycle's avoidable cost, and CPU seconds."""
+    started = time.process_time()
     plan = make_plan(items, MIXED).plan
-    seconds = time.perf_counter() - started
+    seconds = time.process_time() - started
     replay(items, MIXED, plan)
     common = make_plan(items, per_day()).plan
     saving = (common.cost - plan.cost) / (common.cost - items.demand @ items.unit_cost)
