@@ -8,7 +8,8 @@ import numpy as np
 from lotsched_xl.problem.items import Floats, Indices
 
 # A grouping of families is used if it accounts for this share of their minimum spanning tree.
-_LEAST_CLUSTER_SHARE = 0.15
+_LEAST_CLUSTER_SHARE = 0.03
+_MOST_CLUSTERINGS = 3
 
 
 class Changeovers(NamedTuple):
@@ -56,9 +57,9 @@ def families_of(table: Floats, most: int) -> Indices:
 
 
 def clusters_of(changeovers: Changeovers) -> list[Indices]:
-    """Nested groupings of the families, finest first, that are much dearer to leave than to tour.
+    """Nested groupings of the families, finest first, that are dearer to leave than to tour.
 
-    They are the steps of single-linkage clustering at which the distance jumps.
+    They are the steps of single-linkage clustering at which the distance jumps the most.
     """
     count = changeovers.between.shape[1]
     entering = [changeovers.entering[:, changeovers.family == f].min(axis=1) for f in range(count)]
@@ -72,11 +73,13 @@ def clusters_of(changeovers: Changeovers) -> list[Indices]:
         merged = np.where(cluster == cluster[other], cluster[one], cluster)
         cluster = np.unique(merged, return_inverse=True)[1]
     tree = sum(gap for _, gap in steps)
-    return [
-        cluster
+    jumps = [
+        ((cluster.max() + 1) * (gap - inner), cluster)
         for (_, inner), (cluster, gap) in pairwise(steps)
-        if (cluster.max() + 1) * (gap - inner) > _LEAST_CLUSTER_SHARE * tree
     ]
+    clearest = sorted(jumps, key=lambda jump: -jump[0])[:_MOST_CLUSTERINGS]
+    kept = [cluster for jump, cluster in clearest if jump > _LEAST_CLUSTER_SHARE * tree]
+    return sorted(kept, key=lambda cluster: -cluster.max())
 
 
 def _by_cheapest_route(table: Floats) -> Floats:

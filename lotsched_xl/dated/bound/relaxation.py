@@ -54,7 +54,7 @@ class Relaxation:
             size += periods * (4 * families**2 + len(items) * (30 + 9 * detail.stay_periods))
             for days in windows:
                 width = days[items] * periods / self._problem.days
-                summed = np.where(self._needs.is_lumpy[items], width, np.minimum(width, 5))
+                summed = np.where(self._needs.is_lumpy[items], 1.5 * width, np.minimum(width, 5))
                 size += (needed[items] * width * (9 + summed)).sum()
         return size
 
