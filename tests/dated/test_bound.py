@@ -227,13 +227,27 @@ def test_the_bound_is_close_to_the_best_of_all_sequences_of_one_unit_a_day(seed)
     assert 0.85 * optimum <= lower_bound(problem) <= optimum
 
 
-def test_a_bridging_lot_may_be_cheaper_than_the_direct_changeover():
-    cost = np.array([[[0, 900, 10], [900, 0, 900], [900, 10, 0], [5, 900, 900]]], float)
-    problem = plain(3, 1, demand=np.array([[50.0], [50], [0]]), setup_cost=cost)
-    problem = replace(problem, holding_cost=np.zeros(3))
-    plan = [Production(0, item, n, 2.0 * n, 50) for n, item in enumerate([0, 2, 1])]
-    assert cost_of(problem, plan) == 25
-    assert 12 <= lower_bound(problem) <= 25
+def test_one_item_may_bridge_several_changeovers_in_a_day():
+    cost = np.full((1, 5, 4), 900.0)
+    cost[0, 3], cost[0, :, 3], cost[0, NO_ITEM, 0] = 10, 10, 5
+    demand = np.array([[50.0], [50], [50], [0]])
+    problem = plain(4, 1, demand=demand, setup_cost=cost, holding_cost=np.zeros(4))
+    plan = [Production(0, item, n, 2.0 * n, 50) for n, item in enumerate([0, 3, 1, 3, 2])]
+    assert cost_of(problem, plan) == 45
+    assert 44.9 <= lower_bound(problem) <= 45
+
+
+def test_safety_stock_that_expires_is_held_only_once():
+    problem = plain(
+        1,
+        6,
+        demand=np.zeros((1, 6)),
+        safety_stock=np.full((1, 6), 100.0),
+        shelf_life=np.array([2]),
+        fixed=[Production(0, 0, day, 24.0 * day, 100) for day in (0, 2, 4)],
+    )
+    assert cost_of(problem, problem.fixed) == 900
+    assert 899 <= lower_bound(problem) <= 900
 
 
 def test_a_setup_may_be_done_on_the_days_before_its_lot():
