@@ -245,9 +245,12 @@ class Items:
     fixed_runs: Sequence[FixedRun] | None = None
 
     def __post_init__(self) -> None:
-        for key in ("changeovers", *_DATED_TABLES):
+        self.changeovers = tuple(self.changeovers or ())
+        for key in _DATED_TABLES:
             if getattr(self, key) is not None:
                 setattr(self, key, tuple(getattr(self, key)))
+        if not all(isinstance(row, Changeover) for row in self.changeovers):
+            raise InputError("changeovers must hold only Changeover objects.")
         count = len(_numbers("demand", self.demand, None))
         if self.is_dated and np.ndim(self.demand) == 0 and np.ndim(self.names) == 1:
             count = len(self.names)

@@ -1,6 +1,7 @@
 """The names of a plant's lines."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _NUMBERED = re.compile(r"(?:line)?\s*#?0*(\d{1,9})")
@@ -8,7 +9,7 @@ _NUMBERED = re.compile(r"(?:line)?\s*#?0*(\d{1,9})")
 
 def line_key(label: str) -> int | str:
     """The same for labels that mean the same line, as "2" and "line 02" do."""
-    folded = " ".join(label.casefold().split())
+    folded = " ".join(unicodedata.normalize("NFC", label).casefold().split())
     numbered = _NUMBERED.fullmatch(folded)
     return int(numbered[1]) if numbered else folded
 

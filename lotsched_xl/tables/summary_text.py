@@ -24,6 +24,7 @@ _MOST_ORDERS = 5
 def summary_text(inputs: Inputs, solution: Solution) -> str:
     """What `lotsched solve` prints: the answers, warnings, headline figures, items and notes."""
     warnings = (*solution.warnings, *inputs.warnings)
+    notes = [note for note in solution.notes if note not in solution.answers]
     sections = (
         _paragraphs(solution.answers),
         "\n".join(["WARNING", _paragraphs(warnings, "! ")]) if warnings else "",
@@ -33,7 +34,7 @@ def summary_text(inputs: Inputs, solution: Solution) -> str:
             if solution.dated
             else (_headline_table(inputs, solution), _item_table(inputs, solution))
         ),
-        _paragraphs([*solution.notes, *inputs.notes, *_ignored(inputs)], "- "),
+        _paragraphs([*notes, *inputs.notes, *_ignored(inputs)], "- "),
     )
     return "\n\n".join(filter(None, sections))
 

@@ -7,6 +7,7 @@ from pytest import approx
 from lotsched_xl.cli import main
 from lotsched_xl.hosts.new_workbook import new_workbook
 from lotsched_xl.tables.ownership import RESULT_SHEETS
+from tests.support import dated
 from tests.support.calc import XLSX, case, write_workbook
 from tests.support.validation import assert_valid
 
@@ -296,3 +297,11 @@ def test_a_german_libreoffice_with_excels_formula_syntax(machine, tmp_path):
         by_calc = office.save(document, tmp_path / "by calc.xlsx")
     assert main(["solve", str(path)]) == 0
     assert_same_results(by_calc, path)
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_a_dated_plan_counts_from_the_workbooks_own_day_zero(office, tmp_path, from_1904):
+    records = dated.sheets(settings={"Add runs": "no"})
+    document = office.open(dated.saved(records, tmp_path / "plan.xlsx", date_1904=from_1904))
+    assert office.press(document, "solve") == ""
+    assert "Mon 1 Mar to Sun 7 Mar 2027" in named(document, "LS_ANSWER")

@@ -11,6 +11,7 @@ from lotsched_xl.hosts.excel import buttons, writing
 from lotsched_xl.hosts.new_workbook import new_workbook
 from lotsched_xl.hosts.ranges import Cells, as_grid
 from lotsched_xl.tables.ownership import RESULT_SHEETS
+from tests.support import dated
 from tests.support.excel import Excel, contents
 from tests.support.ranges import PAPER, case_rows
 
@@ -128,7 +129,7 @@ def test_the_charts_plot_what_is_described(excel, plant):
 
 
 def test_the_number_of_calls_does_not_grow_with_the_items(monkeypatch):
-    monkeypatch.setattr(buttons, "_SECONDS_BETWEEN_NEWS", float("inf"))
+    monkeypatch.setattr(buttons, "_SECONDS_BETWEEN_UPDATES", float("inf"))
     header = ["Item", "Demand", "Production rate", "Setup cost", "Holding cost", "Decay rate"]
     header.append("Unit cost")
     calls = []
@@ -305,7 +306,16 @@ def test_progress_shows_in_the_status_bar(excel, plant, monkeypatch):
         progress("Searching", 0.5)
         return real(grids, titles)
 
-    monkeypatch.setattr(buttons, "_SECONDS_BETWEEN_NEWS", -1)
+    monkeypatch.setattr(buttons, "_SECONDS_BETWEEN_UPDATES", -1)
     monkeypatch.setattr(actions, "solve_sheets", searching)
     solve(excel)
     assert "lotsched: Searching (50%)" in excel.statuses and excel.statuses[-1] is False
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_dates_count_from_the_workbooks_own_day_zero(excel, tmp_path, from_1904):
+    records = dated.sheets(settings={"Add runs": "no"})
+    book = excel.open(dated.saved(records, tmp_path / "plan.xlsx", date_1904=from_1904))
+    book.api.target.counts_from_1904 = from_1904
+    solve(excel)
+    assert "Mon 1 Mar to Sun 7 Mar 2027" in named(book, "LS_ANSWER")

@@ -36,7 +36,7 @@ def _table(first, fields):
 
 def _lists():
     return "".join(
-        f"\n## {sheet.title}\n\n{sheet.hint}\n\n{_table('Header', sheet.columns)}"
+        f"\n### {sheet.title}\n\n{sheet.hint}\n\n{_table('Header', sheet.columns)}"
         for sheet in list_sheets()
     )
 

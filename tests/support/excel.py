@@ -318,6 +318,7 @@ def _complete_the_model():
     add(_model.Workbooks, "Add", _new_workbook)
     add(book, "IsAddin", lambda _: False, "property")
     add(book, "MultiUserEditing", lambda own: vars(own).get("is_shared", False), "property")
+    add(book, "Date1904", lambda own: vars(own).get("counts_from_1904", False), "property")
     add(book, "LinkSources", _links)
     add(book, "ChangeLink", _change_link)
     add(sheet, "ChartObjects", _chart_objects)

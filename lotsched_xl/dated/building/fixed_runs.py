@@ -97,6 +97,10 @@ class _Placer:
         # Of the past, only the last row matters, and any other that is still running.
         past = [row for row in past if row is past[-1] or row.end > zero + _ROUNDING]
         rows = [*past, *(row for row in rows if row.start >= 0)]
+        # Each plan numbers its lots afresh, so an old number counts only if the next row has it.
+        following = [(row.item, row.label) for row in rows[len(past) : len(past) + 1]]
+        for row in past:
+            row.label = row.label if (row.item, row.label) in following else ""
         for row in rows:
             row.lot = self._lots.setdefault(row.label or row.number, len(self._lots) + 1)
         for before, row in zip([None, *rows], rows, strict=False):

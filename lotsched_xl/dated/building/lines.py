@@ -105,15 +105,22 @@ class Lines:
 
 def _are_near_twins(one: str, other: str) -> bool:
     words = [re.findall(r"[^\W\d_]+|\d+", name.casefold()) for name in (one, other)]
-    if "".join(words[0]) == "".join(words[1]):
+    if len({"".join(each).replace("line", "") for each in words}) == 1:
         return True
-    # A number or a lone letter tells lines apart on purpose, as in "Filler A" and "Filler B".
-    marks = [[w.lstrip("0") for w in each if w.isdigit() or len(w) == 1] for each in words]
-    first, second = ("".join(w for w in each if w.isalpha() and w != "line") for each in words)
-    if marks[0] != marks[1]:
+    # A number or a last lone letter tells lines apart on purpose, as in "Filler A" and "Filler B".
+    marks = [
+        [word for at, word in enumerate(each) if word.isdigit() or (at and len(word) == 1)]
+        for each in words
+    ]
+    if [mark.lstrip("0") for mark in marks[0]] != [mark.lstrip("0") for mark in marks[1]]:
         return False
-    first, second = (name or "line" for name in (first, second))
-    return sorted(first) == sorted(second) or SequenceMatcher(None, first, second).ratio() > 0.8
+    first, second = (
+        "".join(word for word in each if word not in (*own, "line")) or "line"
+        for each, own in zip(words, marks, strict=True)
+    )
+    is_initial = first == second[0] or second == first[0]
+    is_shuffled = sorted(first) == sorted(second)
+    return is_initial or is_shuffled or SequenceMatcher(None, first, second).ratio() > 0.8
 
 
 def _open_spans(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from lotsched_xl.errors import Fault, InputError
 from lotsched_xl.files.package import Package
 from lotsched_xl.files.reading.folder import folder_sheets
 from lotsched_xl.files.reading.text_file import read_text_file
@@ -53,10 +54,23 @@ def read_file(
     named = [name for name in settings if name.strip().lower() == "encoding"]
     encoding = settings.pop(named[-1]).strip() if named else ""
     if os.path.isdir(path):  # noqa: PTH112
-        guesses: list[str] = []
-        sheets = folder_sheets(path, encoding, guesses)
-        inputs = read_lazily(sheets, overrides=settings, table=table, all_are_input=True)
-        return replace(inputs, notes=[*inputs.notes, *guesses])
+        return _read_folder(path, encoding, settings, table)
     grid, guess = read_text_file(path, encoding)
     inputs = read_sheets([grid], overrides=settings, table=table)
     return replace(inputs, notes=[*inputs.notes, guess]) if guess else inputs
+
+
+def _read_folder(
+    path: Path, encoding: str, overrides: Mapping[str, str], table: str | None
+) -> Inputs:
+    notes: list[str] = []
+    warnings: list[str] = []
+    sheets = folder_sheets(path, encoding, notes, warnings)
+    try:
+        inputs = read_lazily(sheets, overrides=overrides, table=table, all_are_input=True)
+    except InputError as error:
+        if table or any(name.lower() == "items" for name in sheets):
+            raise
+        hint = Fault(f"The folder {path} was read as one plant, and it has no Items.csv.")
+        raise InputError([*error.problems, hint]) from None
+    return replace(inputs, notes=[*inputs.notes, *notes], warnings=[*inputs.warnings, *warnings])

@@ -12,8 +12,10 @@ from lotsched_xl.tables.cells import Grid
 _SUFFIXES = (".csv", ".tsv")
 
 
-def folder_sheets(folder: Path, encoding: str, notes: list[str]) -> dict[str, Callable[[], Grid]]:
-    """A loader for each file. Loading adds to `notes` where it has to guess an encoding."""
+def folder_sheets(
+    folder: Path, encoding: str, notes: list[str], warnings: list[str]
+) -> dict[str, Callable[[], Grid]]:
+    """A loader for each file. Loading one may add to the `notes` and the `warnings`."""
     try:
         paths = sorted(path for path in folder.iterdir() if _is_table(path))
     except OSError as error:
@@ -34,7 +36,8 @@ def folder_sheets(folder: Path, encoding: str, notes: list[str]) -> dict[str, Ca
         try:
             grid, note = read_text_file(path, encoding)
         except EmptyFileError:
-            grid, note = Grid("", []), f"{path.name} is empty."
+            warnings.append(f"{path.name} is empty. If its export failed, save it again.")
+            return Grid(path.stem, [])
         notes.extend(filter(None, [note]))
         return replace(grid, name=path.stem)
 

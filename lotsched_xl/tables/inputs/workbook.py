@@ -30,6 +30,7 @@ from lotsched_xl.tables.inputs.changeover_list import (
     check_changeover_list,
 )
 from lotsched_xl.tables.inputs.date_order import DateReader
+from lotsched_xl.tables.inputs.items.fields import DEMAND
 from lotsched_xl.tables.inputs.items.plausibility import plausibility_warnings
 from lotsched_xl.tables.inputs.items.reader import ItemTable
 from lotsched_xl.tables.inputs.items.table_search import find_tables, headerless_table
@@ -100,8 +101,15 @@ def read_lazily(
                 grids_by_key[sheet.key] = grid = load()
                 if grid is None and is_ours:
                     findings.refuse(f'The sheet "{name}"', "it is too large to read. Shorten it.")
+            elif sheet.key in ("orders", "forecast") and not _has_demand(chosen):
+                text = "it could stand in for Demand, but only once the setting Plan from is set."
+                findings.refuse(f'The sheet "{name}"', text)
     warn_of_unread(unread, findings, all_are_input=all_are_input)
     return _assemble(chosen, typed, grids_by_key, findings)
+
+
+def _has_demand(table: Table) -> bool:
+    return any(column.header and column.header.field is DEMAND for column in table.columns)
 
 
 def _items_table(

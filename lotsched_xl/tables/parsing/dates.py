@@ -102,6 +102,7 @@ def looks_like_date(cell: Value) -> bool:
 
 def _date_or_span(cell: Value, style: DateStyle) -> object:
     text = folded(cell) if isinstance(cell, str) else ""
+    text = re.sub(r"^(\d\d?) ?- ?(\d\d?)( [^\W\d]+ \d{4})$", r"\1\3 to \2\3", text)  # 1-5 Mar 2027
     for sign in re.finditer(rf"{SPAN_SIGN}|(?<=-\d\d)/", text):
         sides = text[: sign.start()], text[sign.end() :]
         if all(map(looks_like_date, sides)):
@@ -216,8 +217,9 @@ def _hours(time: re.Match[str]) -> float | None:
 def _time_of_day(cell: Value) -> float:
     """Hours from 0 to 24. A whole number is an hour, as in 6, or hours and minutes, as in 630."""
     hours = None
-    if isinstance(cell, str) and re.fullmatch(r"0[.,]\d{3,}|0[.,]\d", cell.strip()):
-        cell = float(cell.replace(",", "."))  # a time that has lost its format
+    if isinstance(cell, str) and re.fullmatch(r"0[.,]\d+", text := cell.strip()):
+        # A share of a day, which has lost its format. But 0.25 could be 00:25 as well as 06:00.
+        cell = None if re.fullmatch(r"0.[0-5]\d", text) else float(text.replace(",", "."))
     if isinstance(cell, Clock | Date) or (isinstance(cell, float) and 0 < cell < 1):
         hours = round(cell * 86_400) / 3600 if 0 <= cell <= 1 else None
     elif isinstance(cell, str) or (isinstance(cell, int | float) and cell % 1 == 0):
