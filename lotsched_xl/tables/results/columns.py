@@ -96,7 +96,7 @@ def sensitivity_columns(rows: Sequence[Sensitivity]) -> list[ResultColumn]:
 
 
 def _step_numbers(steps: Sequence[object]) -> ResultColumn:
-    return ResultColumn("Step", range(1, len(steps) + 1), "0")
+    return ResultColumn("Step", list(range(1, len(steps) + 1)), "0")
 
 
 def _f_format(values: Sequence[float]) -> str:
