@@ -96,6 +96,11 @@ def test_a_plan_that_has_rolled_forward_may_have_begun_a_setup():
     assert "has only 15 min" in refusal(read, records, Setup_lost_after="8 h")
 
 
+def test_a_rounded_start_from_before_the_plan_does_not_spill_into_it():
+    problem = built(fixed(f"A 02-28 11:00|{100 * (5 + 0.4 / 3600)!r}|", None, LOST)).problem
+    assert (problem.opening_lots[0].paused_at, problem.fixed) == (approx(-8), [])
+
+
 def test_starts_that_were_rounded_to_the_second_fit_again():
     """Both lots truly start 0.4 s sooner, and the second ends as the line closes."""
     first, second = 100, 100 * (5 + 0.4 / 3600)

@@ -216,15 +216,12 @@ def _undo_rounding(rows: list[_Row], clock: LineClock) -> None:
     typed = [row.begin for row in rows]
 
     def move(at: int, begin: float) -> None:
-        row = rows[at]
-        is_near = (
-            abs(begin - row.begin) > TIME_TOLERANCE / 10 and abs(begin - typed[at]) <= _ROUNDING
-        )
-        if row.start >= 0 and is_near:
+        noise = TIME_TOLERANCE / 10
+        if abs(begin - rows[at].begin) > noise and abs(begin - typed[at]) <= _ROUNDING:
+            # A start moves up to a closure or a midnight, but never across it.
             low, high = sorted((begin, typed[at]))
-            # Its first unit stays on the same side of a closure or a midnight.
             edge = clock.nearest_edge(low)
-            row.begin = begin if not low < edge - TIME_TOLERANCE / 10 <= high else max(edge, low)
+            rows[at].begin = edge if low < edge - noise <= high else begin
 
     def after_the_last(at: int) -> None:
         if at and rows[at - 1].end + rows[at].setup_hours > rows[at].begin:
@@ -238,10 +235,8 @@ def _undo_rounding(rows: list[_Row], clock: LineClock) -> None:
     for at, row in reversed(list(enumerate(rows))):
         if row.begin < (edge := clock.nearest_edge(row.end)) < row.end:
             move(at, edge - row.hours)
-        if (
-            rows[at + 1 : at + 2]
-            and (free := rows[at + 1].begin - rows[at + 1].setup_hours) < row.end
-        ):
-            move(at, free - row.hours)
+        for following in rows[at + 1 : at + 2]:
+            if (needed_from := following.begin - following.setup_hours) < row.end:
+                move(at, needed_from - row.hours)
     for at in range(len(rows)):
         after_the_last(at)
