@@ -62,7 +62,7 @@ def make_dated_plan(items: Items, plant: DatedPlant, progress: WatchedProgress) 
 
 def _searched(plant: DatedPlant, progress: Progress) -> list[Run]:
     # Imported late, since it loads a compiler that nothing else needs.
-    from lotsched_xl.dated.search import cheapest_plan  # type: ignore
+    from lotsched_xl.dated.search import cheapest_plan
 
     problem = plant.problem
     runs = runs_of(problem, cheapest_plan(problem, plant.settings.search_effort, progress))

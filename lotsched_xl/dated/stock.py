@@ -81,7 +81,13 @@ def _younger_than(problem: DatedProblem, ever_made: Floats, age: Indices) -> Flo
     back = np.minimum(age, problem.days)[:, None]
     older = np.take_along_axis(ever_made, np.maximum(days - back, 0), axis=1)
     young = ever_made - np.where(days >= back, older * np.exp(-decay_rate * back), 0.0)
-    opening = np.zeros_like(young)
+    return np.maximum(young, 0.0) + opening_younger_than(problem, age)
+
+
+def opening_younger_than(problem: DatedProblem, age: Indices) -> Floats:
+    """[item, day]: the opening stock that is under each item's `age`, if none is ever sold."""
+    opening = np.zeros(problem.demand.shape)
     for item, made_on, quantity in problem.opening_stock:
         opening[item, : max(made_on + int(age[item]), 0)] += quantity
-    return np.maximum(young, 0.0) + opening * np.exp(-decay_rate * days)
+    opening *= np.exp(-np.outer(problem.decay_rate, np.arange(problem.days)))
+    return opening

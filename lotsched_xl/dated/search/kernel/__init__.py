@@ -1,0 +1,1 @@
+"""The compiled part of the search: one annealing chain, from its moves to its cost."""
