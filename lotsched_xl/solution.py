@@ -37,5 +37,12 @@ class Solution:
     @property
     def answers(self) -> list[str]:
         """Each answer in words, that of the dated plan first."""
-        dated = [self.dated.answer] if self.dated else []
-        return list(dict.fromkeys([*dated, self.answer, self.economic_answer]))
+        if self.dated is None:
+            return [self.answer, self.economic_answer]
+        repeating = [] if self.answer == self.dated.answer else [of_repeating_plan(self.answer)]
+        return list(dict.fromkeys([self.dated.answer, *repeating, self.economic_answer]))
+
+
+def of_repeating_plan(sentence: str) -> str:
+    """Beside a dated plan, "the plan" could be either, so a sentence must say which it means."""
+    return sentence if "repeating plan" in sentence else f"Repeating plan: {sentence}"

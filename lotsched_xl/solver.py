@@ -15,7 +15,7 @@ from lotsched_xl.problem.line_names import line_key
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.problem.time_units import describe_duration
 from lotsched_xl.progress import Progress, WatchedProgress
-from lotsched_xl.solution import Solution
+from lotsched_xl.solution import Solution, of_repeating_plan
 
 _UNLIKE_LINES = (
     "There is no repeating plan, since it cannot yet plan unlike lines: Line rates, or a Line cell "
@@ -80,8 +80,8 @@ def _with_dated_plan(items: Items, settings: Settings, progress: Progress | None
     return replace(
         solution,
         dated=dated,
-        warnings=[*warnings, *solution.warnings],
-        notes=[*notes, *solution.notes],
+        warnings=[*warnings, *map(of_repeating_plan, solution.warnings)],
+        notes=[*notes, *map(of_repeating_plan, solution.notes)],
     )
 
 

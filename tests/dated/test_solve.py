@@ -87,7 +87,7 @@ def test_demand_above_the_rate_has_a_dated_plan_and_nothing_else():
 def test_a_repeating_plan_says_what_it_leaves_out():
     item = DEMAND | {"Lot multiple": 12, "Safety stock": 5, "Lost sale cost": 1}
     document = solved(sheets(item, NO_RUNS, Changeovers="Line|From|To|Cost; 1|A|B|5"))
-    assert document["plan"]
+    assert document["messages"][1] == f"Repeating plan: {document['answer']}"
     assert (
         "The repeating plan takes no account of Lot multiple, Safety stock, Lost sale cost and the "
         "Changeovers rows that name a line, so its lots are not rounded. Only a dated plan does."
