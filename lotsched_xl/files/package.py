@@ -3,6 +3,7 @@
 Parts are named as in the zip, such as "xl/workbook.xml", in any case. "" is the package itself.
 """
 
+import datetime
 import itertools
 import posixpath
 from collections.abc import Iterable
@@ -25,6 +26,7 @@ from lotsched_xl.files.ooxml import (
     relationship_id,
 )
 from lotsched_xl.files.xml_text import decode
+from lotsched_xl.tables.cells import DAY_ZERO, DAY_ZERO_1904
 
 MAX_TREE_BYTES = 50_000_000  # a parsed part takes ten times its size, or more
 
@@ -161,6 +163,13 @@ class Package:
                 raise self.damaged(part) from None
         return []
 
+    @cached_property
+    def day_zero(self) -> datetime.date:
+        """The day from which the workbook's dates count."""
+        options = self.tree(self.workbook_part).find("{*}workbookPr")
+        from_1904 = options is not None and options.get("date1904") in ("1", "true")
+        return DAY_ZERO_1904 if from_1904 else DAY_ZERO
+
     def damaged(self, part: str) -> FileError:
         """The error to raise when a part makes no sense."""
         return opening.damaged(self.name, part)
@@ -201,12 +210,18 @@ class Package:
             for entry in self._overrides(name):
                 self.edit(CONTENT_TYPES).remove(entry)
 
-    def free_name(self, pattern: str) -> str:
-        """The first unused part name of a pattern such as "xl/charts/chart{}.xml"."""
+    def link_new(self, part: str, kind: str, pattern: str) -> Relationship:
+        """Link `part` to one that is yet to be written.
+
+        That gets the first unused name of a pattern such as "charts/chart{}.xml", in the workbook
+        part's folder.
+        """
+        pattern = posixpath.join(posixpath.dirname(self.workbook_part), pattern)
         names = (pattern.replace("{}", str(number)) for number in itertools.count(1))
         # Some writers leave links to parts that they never wrote, which must not find ours.
-        linked = {part.lower() for part in self._reachable([""])}
-        return next(name for name in names if name not in self and name.lower() not in linked)
+        linked = {target.lower() for target in self._reachable([""])}
+        name = next(name for name in names if name not in self and name.lower() not in linked)
+        return Relationship(self.link(part, kind, name), kind, name, False)
 
     def link(self, part: str, kind: str, target: str) -> str:
         """Add a relationship from `part` to another part, and return its id."""

@@ -32,9 +32,7 @@ class SheetCells:
         title: str,
         number_makers: Sequence[Callable[[float], float]],
         stores_placeholders: bool,
-        day_zero: datetime.date = DAY_ZERO,
     ) -> None:
-        self._day_zero = day_zero
         self._from_clock: set[tuple[int, int]] = set()
         self._package, self._title = package, title
         self._number_makers = number_makers
@@ -61,9 +59,8 @@ class SheetCells:
         index = int(style or 0)
         make = self._number_makers[index] if 0 <= index < len(self._number_makers) else float
         if kind == "d":
-            return lambda text: (Clock if make is Clock else Date)(
-                _serial_day(text, self._day_zero)
-            )
+            make = Clock if make is Clock else Date
+            return lambda text: make(_serial_day(text, self._package.day_zero))
         return float if make is float else lambda text: make(float(text))
 
     def put(self, row: int, column: int, value: Value) -> None:
@@ -144,7 +141,7 @@ class SheetCells:
             merged=self.merged,
             formulas=self._formulas,
             from_clock=frozenset(self._from_clock),
-            day_zero=self._day_zero,
+            day_zero=self._package.day_zero,
             tables=tables or {},
             hidden=hidden,
         )

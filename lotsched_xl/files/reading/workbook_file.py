@@ -1,6 +1,5 @@
 """A workbook's sheets as grids, each read only when it is asked for."""
 
-import datetime
 import re
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -10,7 +9,7 @@ from lotsched_xl.files.reading.limits import is_too_large, too_large
 from lotsched_xl.files.reading.sheet_cells import SheetCells
 from lotsched_xl.files.reading.sheet_xml import read_sheet_xml
 from lotsched_xl.files.xml_text import decode
-from lotsched_xl.tables.cells import DAY_ZERO, DAY_ZERO_1904, Area, Grid, number_maker, parse_area
+from lotsched_xl.tables.cells import Area, Grid, number_maker, parse_area
 from lotsched_xl.tables.inputs.items.table_search import find_tables
 from lotsched_xl.tables.ownership import SIGNATURE_COLUMN, SIGNATURE_ROW, is_signature
 from lotsched_xl.tables.parsing.grids import cell_at
@@ -58,14 +57,13 @@ class WorkbookFile:
         return self._read(entry, head[: max(ends, default=0)], whole=False).grid()
 
     def _read(self, entry: SheetEntry, xml: bytes, *, whole: bool) -> SheetCells:
-        package = self._package
         cells = SheetCells(
-            package, entry.title, self._number_makers, self._stores_placeholders, self._day_zero
+            self._package, entry.title, self._number_makers, self._stores_placeholders
         )
         try:
             read_sheet_xml(xml, cells, whole=whole)
         except (ValueError, IndexError):
-            raise package.damaged(entry.part) from None
+            raise self._package.damaged(entry.part) from None
         return cells
 
     @cached_property
@@ -79,12 +77,6 @@ class WorkbookFile:
             cell_styles = styles.iterfind("{*}cellXfs/{*}xf")
             return [number_maker(codes.get(style.get("numFmtId"), "")) for style in cell_styles]
         return []
-
-    @cached_property
-    def _day_zero(self) -> datetime.date:
-        options = self._workbook.find("{*}workbookPr")
-        from_1904 = options is not None and options.get("date1904") in ("1", "true")
-        return DAY_ZERO_1904 if from_1904 else DAY_ZERO
 
     @cached_property
     def _stores_placeholders(self) -> bool:

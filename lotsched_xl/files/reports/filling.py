@@ -14,7 +14,7 @@ from lotsched_xl.files.reports.heights import fit_rows
 from lotsched_xl.files.reports.moving import Mover
 from lotsched_xl.files.reports.rows import SheetFiller
 from lotsched_xl.files.reports.styles import Styles
-from lotsched_xl.files.writing.graft import add_sheet
+from lotsched_xl.files.writing.graft import write_sheet
 from lotsched_xl.files.writing.styles import StyleTable
 from lotsched_xl.files.writing.workbook import drop_calculation_chain, recalculate_on_opening
 from lotsched_xl.tables.document import Record
@@ -74,4 +74,4 @@ def _add_notice(package: Package, answer: str, warnings: Sequence[str]) -> None:
     page.put(1, 0, answer, look.ANSWER)
     for row, warning in enumerate(warnings, 2):
         page.put(row, 0, warning, look.WARNING)
-    add_sheet(package, page.finished(), [], StyleTable(package))
+    write_sheet(package, page.finished(), [], StyleTable(package), None)

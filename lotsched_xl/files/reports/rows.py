@@ -9,7 +9,7 @@ from lotsched_xl.files.reports.moving import FormulaSite, Mover, Repeat, RowMap
 from lotsched_xl.files.reports.references import COLUMNS, ROWS, reference_of, tokens_of
 from lotsched_xl.files.reports.sheets import Row, StoredCell, StoredSheet, TextRun
 from lotsched_xl.files.reports.styles import Styles
-from lotsched_xl.tables.cells import DAY_ZERO, Area, cell_address
+from lotsched_xl.tables.cells import Area, cell_address
 
 # These have an entry for each row of Items, in its order, so they count as one list.
 _ITEM_LISTS = ("inputs.items", "economic.items", "plan.items")
@@ -156,16 +156,11 @@ class SheetFiller:
         field = source.fields[0]
         value, code = self._filler.value(field, entry), field.format
         if isinstance(value, datetime.date):
-            value = self._serial(value)
+            value = (value - self._book.package.day_zero).days
             code = code or ("" if self._styles.has_number_format(cell.style) else DATE_FORMAT)
         if code in ("", JOIN):
             return StoredCell(cell.style, None if value == "" else value)
         return StoredCell(self._styles.with_number_format(cell.style, code), value)
-
-    def _serial(self, date: datetime.date) -> int:
-        options = self._book.root.find("{*}workbookPr")
-        from_1904 = options is not None and options.get("date1904") in ("1", "true")
-        return (date - (datetime.date(1904, 1, 1) if from_1904 else DAY_ZERO)).days
 
     def _forget_array(self, cell: StoredCell, area: Area) -> None:
         first, last = self.map.first(area.first_row), self.map.last(area.last_row)

@@ -1,5 +1,6 @@
 """The look of the input sheets, as XlsxWriter formats."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from lotsched_xl.tables.results import look
@@ -19,9 +20,11 @@ RULED = {"bottom": 1, "bottom_color": f"#{look.RULE}", "valign": "vcenter"}
 INPUT = {"bg_color": "#FFF9DB", "border": 1, "border_color": "#E3DCB8", "valign": "vcenter"}
 
 
-def add_sheet(book: Any, title: str, tab_colour: str) -> Any:
+def add_sheet(book: Any, title: str, tab_colour: str, widths: Sequence[float] = ()) -> Any:
     """Add a worksheet with no gridlines, which prints in landscape, one page wide."""
     sheet = book.add_worksheet(title)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
     sheet.set_tab_color(f"#{tab_colour}")
     sheet.hide_gridlines(2)
     sheet.set_landscape()

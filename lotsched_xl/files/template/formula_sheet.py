@@ -29,9 +29,7 @@ class FormulaDemo(NamedTuple):
 
 def add_formulas(book: Any, demos: Sequence[FormulaDemo]) -> None:
     """Add the sheet "Formulas" to an XlsxWriter workbook."""
-    sheet = formats.add_sheet(book, "Formulas", look.GREEN)
-    for column, width in enumerate((62, 52, _RESULT_WIDTH, 3)):
-        sheet.set_column(column, column, width)
+    sheet = formats.add_sheet(book, "Formulas", look.GREEN, (62, 52, _RESULT_WIDTH, 3))
     sheet.write_string(0, 0, "Formulas", book.add_format(formats.TITLE))
     sheet.merge_range(1, 0, 1, 2, _INTRO, book.add_format(formats.NOTE))
     sheet.set_row(1, 32)

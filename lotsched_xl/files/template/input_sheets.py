@@ -88,9 +88,7 @@ def _add_table(book: Any, title: str, declared: Sequence[InputField], table: Row
 
 
 def _add_settings(book: Any, example: Example) -> None:
-    sheet = formats.add_sheet(book, "Settings", look.ORANGE)
-    for column, width in enumerate((26, 14, 110)):
-        sheet.set_column(column, column, width)
+    sheet = formats.add_sheet(book, "Settings", look.ORANGE, (26, 14, 110))
     sheet.write_string(0, 0, "Settings", book.add_format(formats.TITLE))
     sheet.write_string(
         1,
@@ -121,9 +119,7 @@ def _add_grid(book: Any, title: str, table: Rows) -> None:
     top = book.add_format(formats.HEADER | {"align": "right"})
     style = book.add_format(formats.INPUT)
     names, *rows = table
-    sheet = formats.add_sheet(book, title, look.ORANGE)
-    sheet.set_column(0, 0, 24)
-    sheet.set_column(1, len(names), 13)
+    sheet = formats.add_sheet(book, title, look.ORANGE, [24] + [13] * len(names))
     sheet.write(0, 0, names[0], header)
     sheet.write_row(0, 1, names[1:], top)
     for row, (name, *values) in enumerate(rows, 1):

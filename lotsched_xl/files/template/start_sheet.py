@@ -48,9 +48,7 @@ _MORE = (
 
 def add_start(book: Any, example: Example) -> None:
     """Add the sheet "Start here" to an XlsxWriter workbook."""
-    sheet = formats.add_sheet(book, "Start here", look.NAVY)
-    sheet.set_column(0, 0, 22)
-    sheet.set_column(1, 1, _TEXT_WIDTH)
+    sheet = formats.add_sheet(book, "Start here", look.NAVY, (22, _TEXT_WIDTH))
     heading, prose = book.add_format(formats.HEADING), book.add_format(formats.PROSE)
     sheet.write_string(
         0, 0, "How often to run each product, and how much", book.add_format(formats.TITLE)

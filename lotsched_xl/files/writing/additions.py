@@ -27,6 +27,7 @@ _KEPT_LINKS = ("comments", "threadedComment", "drawing")
 class Kept:
     """What a rewritten sheet takes over from its earlier copy."""
 
+    part: str
     selected: bool = False
     code_name: str | None = None  # ties the sheet to its macros
     zoom: str | None = None
@@ -54,6 +55,7 @@ def keep_additions(
         return next((element.get(name) for element in outline.iterfind(path)), None)
 
     return Kept(
+        entry.part,
         selected=attribute("{*}sheetViews/{*}sheetView", "tabSelected") in ("1", "true"),
         code_name=attribute("{*}sheetPr", "codeName"),
         zoom=attribute("{*}sheetViews/{*}sheetView", "zoomScale"),

@@ -9,12 +9,12 @@ from lotsched_xl.files.ooxml import Dialect, Element, relationship_id
 from lotsched_xl.files.package import Package, Relationship
 from lotsched_xl.files.writing.chart_xml import chart_xml
 from lotsched_xl.files.writing.file_type import OFFICE
-from lotsched_xl.files.writing.workbook import free_part
 from lotsched_xl.files.xml_text import escape_label
 from lotsched_xl.tables.layout import Chart, Sheet
 from lotsched_xl.tables.ownership import CHART_NAME, GRID_COLOUR
 
 _EMUS_PER_PIXEL = 9525
+_CHART_PART = "charts/chart{}.xml"
 
 
 def draw_charts(
@@ -33,7 +33,7 @@ def draw_charts(
     shape_ids = (number for number in itertools.count(2) if str(number) not in taken)
     for index, chart in enumerate(charts):
         # Earlier parts are used again, so that the same results give the same file.
-        chart_link = earlier[index] if index < len(earlier) else _add_chart(package, drawing)
+        chart_link = earlier.pop(0) if earlier else package.link_new(drawing, "chart", _CHART_PART)
         for extra in package.relationships(chart_link.target):
             package.unlink(chart_link.target, extra.id)
         xml = chart_xml(chart, sheets, package.dialect)
@@ -52,15 +52,10 @@ def _drawing_link(package: Package, sheet_part: str) -> Relationship | None:
 
 
 def _add_drawing(package: Package, sheet_part: str) -> Relationship:
-    part = free_part(package, "drawings/drawing{}.xml")
+    link = package.link_new(sheet_part, "drawing", "drawings/drawing{}.xml")
     xml = f'<xdr:wsDr xmlns:xdr="{package.dialect.anchors}" xmlns:a="{package.dialect.drawing}"/>'
-    package.write(part, xml.encode(), f"{OFFICE}.drawing+xml")
-    return Relationship(package.link(sheet_part, "drawing", part), "drawing", part, False)
-
-
-def _add_chart(package: Package, drawing: str) -> Relationship:
-    part = free_part(package, "charts/chart{}.xml")
-    return Relationship(package.link(drawing, "chart", part), "chart", part, False)
+    package.write(link.target, xml.encode(), f"{OFFICE}.drawing+xml")
+    return link
 
 
 def _remove_our_anchors(package: Package, drawing: str) -> list[Relationship]:

@@ -34,9 +34,9 @@ def graft(package: Package, describe: Describe) -> Titles:
             kept = keep_additions(package, entry, outlines[sheet.title], earlier)
             # Two selected sheets are a group, and typing on one would overwrite the other.
             kept.selected &= list(entries).index(sheet.title) == active
-            _write_sheet(package, entry.part, sheet, sheets, styles, kept)
+            write_sheet(package, sheet, sheets, styles, kept)
         else:
-            add_sheet(package, sheet, sheets, styles)
+            write_sheet(package, sheet, sheets, styles, None)
     define_names(package, sheets, outlines, earlier)
     if workbook.lists_formulas_on(package, earlier):
         workbook.drop_calculation_chain(package)
@@ -44,22 +44,16 @@ def graft(package: Package, describe: Describe) -> Titles:
     return titles
 
 
-def add_sheet(package: Package, sheet: Sheet, sheets: Sequence[Sheet], styles: StyleTable) -> None:
-    """Add a last sheet, whose charts may plot any of `sheets`. Its names are not defined."""
-    part = workbook.free_part(package, "worksheets/sheet{}.xml")
-    kept = Kept(selected=not package.sheets)
-    workbook.append_sheet(package, sheet.title, part)
-    _write_sheet(package, part, sheet, sheets, styles, kept)
-
-
-def _write_sheet(
-    package: Package,
-    part: str,
-    sheet: Sheet,
-    sheets: Sequence[Sheet],
-    styles: StyleTable,
-    kept: Kept,
+def write_sheet(
+    package: Package, sheet: Sheet, sheets: Sequence[Sheet], styles: StyleTable, kept: Kept | None
 ) -> None:
-    drawing_id = draw_charts(package, part, sheet.charts, sheets)
+    """Write over the copy that `kept` comes from or, given None, add a last sheet.
+
+    Its charts may plot any of `sheets`. Its names are not defined.
+    """
+    if kept is None:
+        is_first = not package.sheets
+        kept = Kept(workbook.append_sheet(package, sheet.title), selected=is_first)
+    drawing_id = draw_charts(package, kept.part, sheet.charts, sheets)
     xml = sheet_xml(sheet, styles, package.dialect, kept, drawing_id)
-    package.write(part, xml, f"{SPREADSHEET}.worksheet+xml")
+    package.write(kept.part, xml, f"{SPREADSHEET}.worksheet+xml")

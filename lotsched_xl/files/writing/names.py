@@ -11,6 +11,7 @@ from lotsched_xl.files.writing.workbook import workbook_section
 from lotsched_xl.tables.cells import Area, column_letters
 from lotsched_xl.tables.layout import Sheet
 from lotsched_xl.tables.ownership import is_signature, our_names
+from lotsched_xl.tables.parsing.findings import on_sheet
 
 _NO_VALUE = "#N/A"
 _SHEET_NAMES = ("_XLNM.PRINT_AREA", "_XLNM.PRINT_TITLES", "_XLNM._FILTERDATABASE")
@@ -21,7 +22,7 @@ def reference(title: str, area: Area) -> str:
     """An absolute reference, such as Results!$B$5 or 'Results (lotsched)'!$A$9:$F$20."""
     first = f"${column_letters(area.first_column)}${area.first_row + 1}"
     last = f"${column_letters(area.last_column)}${area.last_row + 1}"
-    return f"{_quoted(title)}!{first}" + ("" if first == last else f":{last}")
+    return on_sheet(title, first if first == last else f"{first}:{last}")
 
 
 def define_names(
@@ -81,9 +82,5 @@ def _print_names(sheet: Sheet) -> dict[str, str]:
         names["_xlnm.Print_Area"] = reference(sheet.title, sheet.print_area)
     if sheet.repeated_row is not None:
         row = sheet.repeated_row + 1
-        names["_xlnm.Print_Titles"] = f"{_quoted(sheet.title)}!${row}:${row}"
+        names["_xlnm.Print_Titles"] = on_sheet(sheet.title, f"${row}:${row}")
     return names
-
-
-def _quoted(title: str) -> str:
-    return title if title.isalpha() else "'" + title.replace("'", "''") + "'"

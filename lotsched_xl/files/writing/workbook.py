@@ -25,11 +25,6 @@ def workbook_section(package: Package, tag: str) -> Element:
     return section(package.edit(package.workbook_part), tag, _SECTIONS)
 
 
-def free_part(package: Package, pattern: str) -> str:
-    """An unused name, such as "charts/chart{}.xml", in the workbook part's folder."""
-    return package.free_name(posixpath.join(posixpath.dirname(package.workbook_part), pattern))
-
-
 def required_part(package: Package, kind: str, root_tag: str, content: str = "") -> str:
     """The workbook's one part of a kind, such as "styles", which is added if it is missing."""
     links = [x for x in package.relationships(package.workbook_part) if x.kind == kind]
@@ -43,16 +38,20 @@ def required_part(package: Package, kind: str, root_tag: str, content: str = "")
     return part
 
 
-def append_sheet(package: Package, title: str, part: str) -> None:
-    """List a sheet last, which keeps true every position that the workbook refers to."""
+def append_sheet(package: Package, title: str) -> str:
+    """List a sheet last, which keeps true every position that the workbook refers to.
+
+    Returns the name of its part, which is yet to be written.
+    """
     views = workbook_section(package, "bookViews")  # each sheet's view refers to one
     if not len(views):
         add_child(views, "workbookView")
     taken = [int(entry.sheet_id) for entry in package.sheets if entry.sheet_id.isdecimal()]
     entry = add_child(workbook_section(package, "sheets"), "sheet", name=title)
     entry.set("sheetId", str(max(taken, default=0) + 1))
-    link_id = package.link(package.workbook_part, "worksheet", part)
-    entry.set(etree.QName(package.dialect.relationships, "id"), link_id)
+    link = package.link_new(package.workbook_part, "worksheet", "worksheets/sheet{}.xml")
+    entry.set(etree.QName(package.dialect.relationships, "id"), link.id)
+    return link.target
 
 
 def active_tab(package: Package) -> int:

@@ -42,9 +42,8 @@ def unit_for_kind(unit: Unit, kind: Kind) -> Unit:
 
 def _as_share(unit: Unit) -> Unit:
     """Drop the goods from "% of unit cost" or "units per unit", since a share has none."""
-    if unit.percent and unit.per_goods in ("", ANY_GOODS):
-        return unit._replace(goods="", per_goods="")
-    if unit.goods and unit.goods == unit.per_goods:
+    is_percent_of_goods = unit.percent and unit.per_goods in ("", ANY_GOODS)
+    if is_percent_of_goods or unit.goods == unit.per_goods:
         return unit._replace(goods="", per_goods="")
     return unit
 
