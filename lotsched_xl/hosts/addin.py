@@ -21,9 +21,7 @@ def build(folder: Path, host: str | None) -> list[str]:
 
 def run(action: str, host: str | None) -> tuple[list[str], bool]:
     """Install, uninstall or doctor. Returns lines to print, and whether all went well."""
-    if host:
-        return _run_in(host, action)
-    present = [name for name in HOSTS if _setup(name).is_available()]
+    present = [host] if host else [name for name in HOSTS if _setup(name).is_available()]
     if not present:
         raise LotschedError(
             "Neither Excel nor LibreOffice Calc was found on this machine. Install one of them, "

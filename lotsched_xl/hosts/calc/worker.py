@@ -8,7 +8,6 @@ import sys
 import threading
 import time
 import webbrowser
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -90,54 +89,32 @@ def _formula(request: Message) -> Message:
 
 def _button(office: Office, request: Message) -> Message:
     try:
-        return _BUTTONS[request["action"]](office, request)
+        return _work(office, request)
     except Exception as error:
         return {"notice": notice_of(error)._asdict()}
 
 
-def _solve(office: Office, request: Message) -> Message:
-    marks = request["signatures"]
-    sheets = actions.solve_sheets(
-        _loaders(office, request), choose_titles(marks, marks.get), office.tell
-    )
-    signed = [title for title, mark in marks.items() if is_signature(mark)]
-    names = names_to_define(request["names"], sheets, signed)
-    return {"sheets": _plain(sheets), "names": {name: _reference(x) for name, x in names.items()}}
-
-
-def _check(office: Office, request: Message) -> Message:
-    return {"notice": actions.check_inputs(_loaders(office, request))._asdict()}
-
-
-def _new(_office: Office, _request: Message) -> Message:
-    return {"open": str(actions.create_workbook()), "is_template": True}
-
-
-def _report(office: Office, request: Message) -> Message:
-    workbook = Path(request["path"]) if request["path"] else None
-    template = Path(request["template"]) if request["template"] else None
-    report = actions.create_report(_loaders(office, request), workbook, template, office.tell)
-    return {"open": str(report), "is_template": False}
-
-
-def _help(_office: Office, _request: Message) -> Message:
+def _work(office: Office, request: Message) -> Message:
+    action, marks = request["action"], request["signatures"]
+    loaders = {title: partial(office.read_sheet, title) for title in marks}
+    if action == "solve":
+        sheets = actions.solve_sheets(loaders, choose_titles(marks, marks.get), office.tell)
+        signed = [title for title, mark in marks.items() if is_signature(mark)]
+        names = names_to_define(request["names"], sheets, signed)
+        return {"sheets": _plain(sheets), "names": {key: _reference(x) for key, x in names.items()}}
+    if action == "check":
+        return {"notice": actions.check_inputs(loaders)._asdict()}
+    if action == "new":
+        return {"open": str(actions.create_workbook()), "is_template": True}
+    if action == "report":
+        workbook = Path(request["path"]) if request["path"] else None
+        template = Path(request["template"]) if request["template"] else None
+        report = actions.create_report(loaders, workbook, template, office.tell)
+        return {"open": str(report), "is_template": False}
     page = actions.help_page()
     if not webbrowser.open(page.as_uri()):
         raise LotschedError(f"No web browser was found to show the help. It is in {page}.")
     return {}
-
-
-_BUTTONS: dict[str, Callable[[Office, Message], Message]] = {
-    "solve": _solve,
-    "check": _check,
-    "new": _new,
-    "report": _report,
-    "help": _help,
-}
-
-
-def _loaders(office: Office, request: Message) -> dict[str, Callable[[], Grid]]:
-    return {title: partial(office.read_sheet, title) for title in request["signatures"]}
 
 
 def _reference(source: Source | None) -> str:

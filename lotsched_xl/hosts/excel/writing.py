@@ -26,17 +26,6 @@ _LONGEST_CELL_TEXT = 32_766
 _MOST_CELLS_IN_AN_APPLE_EVENT = 100_000  # as in xlwings
 # Single cells this many rows apart are written apart.
 _WIDEST_GAP = 100
-_ACROSS = {
-    "general": HAlign.xlHAlignGeneral,
-    "left": HAlign.xlHAlignLeft,
-    "center": HAlign.xlHAlignCenter,
-    "right": HAlign.xlHAlignRight,
-}
-_DOWN = {
-    "top": VAlign.xlVAlignTop,
-    "center": VAlign.xlVAlignCenter,
-    "bottom": VAlign.xlVAlignBottom,
-}
 
 
 def require_writable(survey: Survey, sheets: Sequence[Sheet] = ()) -> None:
@@ -149,8 +138,8 @@ def _style_details(style: Style) -> tuple[str | float, ...]:
         style.italic,
         colour_number(style.colour),
         colour_number(style.fill),
-        _ACROSS[style.align],
-        _DOWN[style.vertical],
+        getattr(HAlign, f"xlHAlign{style.align.title()}"),
+        getattr(VAlign, f"xlVAlign{style.vertical.title()}"),
         style.wrap,
         colour_number(style.rule),
     )
