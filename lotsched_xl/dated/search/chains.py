@@ -1,6 +1,5 @@
 """Running anneals side by side, in threads, with progress and a way to stop."""
 
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -61,7 +60,7 @@ class Chains:
         """The best plan of each anneal, one for each chain. `report` gets the work done so far."""
         for state, task in zip(self._states, anneals, strict=True):
             self._prepare(state, task)
-        with ThreadPoolExecutor(min(len(anneals), os.cpu_count() or 1)) as pool:
+        with ThreadPoolExecutor(len(anneals)) as pool:
             try:
                 running = [pool.submit(self._finish, state) for state in self._states]
                 while wait(running, _SECONDS_BETWEEN_REPORTS).not_done:

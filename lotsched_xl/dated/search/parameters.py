@@ -28,7 +28,7 @@ class SearchParameters:
     chains: int = 2  # annealed side by side. A fixed number, so that the cores decide nothing
     work_per_lot: float = 1.2e7  # of each chain at the usual effort, times the root of the lines
     small_plan: int = 25  # with fewer lots, the work per lot falls with the square of their number
-    least_work: float = 4e6
+    least_work: float = 2e7
     most_work: float = 1e10
     warm_up_work_per_item_day: float = 4e3
     # The shares of the work for annealing the whole plan, in turn. The rest goes on windows.
@@ -38,7 +38,8 @@ class SearchParameters:
 
     warm_up: Cooling = Cooling(1.0, 0.1)
     whole_plan: Cooling = Cooling(0.5, 0.02)
-    window: Cooling = Cooling(0.25, 0.02)
+    window: Cooling = Cooling(0.3, 0.02)
+    window_heat_spread: float = 3.0  # each window starts up to this factor hotter or colder
     window_lots: tuple[int, int] = (12, 60)
     window_work_per_lot: float = 4e5
     # The typical cost of a lot is its setup and this many days of holding all of it.

@@ -171,7 +171,8 @@ class Search:
             low, high = parameters.window_lots
             lots = low * (high / low) ** self._rng.random()
             work = min(parameters.window_work_per_lot * lots, share * self.usual_work / 3)
-            self._run(parameters.window, work, lots)
+            heat = parameters.window_heat_spread ** self._rng.uniform(-1, 1)
+            self._run(replace(parameters.window, hot=heat * parameters.window.hot), work, lots)
         return lots_in(self.chains.restored(self.best))
 
     def _warm_up(self) -> Snapshot:

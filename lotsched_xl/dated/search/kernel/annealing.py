@@ -21,7 +21,7 @@ from lotsched_xl.dated.search.kernel.compiled import (
 from lotsched_xl.dated.search.kernel.cooling import count_penalties, next_epoch
 from lotsched_xl.dated.search.kernel.costing import keep_trial, measure_trial, mendable, undo_trial
 from lotsched_xl.dated.search.kernel.editing import keep_edits, undo_edits
-from lotsched_xl.dated.search.kernel.ejection import relieve_overtime
+from lotsched_xl.dated.search.kernel.ejection import make_room, relieve_overtime
 from lotsched_xl.dated.search.kernel.keeping import keep_if_best, tidy_up
 from lotsched_xl.dated.search.kernel.places import any_lot
 from lotsched_xl.dated.search.kernel.reference import by_reference
@@ -106,14 +106,17 @@ def _is_accepted(state: State, kind: int) -> bool:
     node, is_heated = any_lot(state) if chain.lot_count else (NO_NODE, True)
     if not _propose(state, kind, node):
         return False
-    allowed = -(chain.temperature if is_heated else chain.cold) * math.log(1.0 - uniform(state))
+    if uniform(state) < MOVES.make_room_odds:
+        make_room(state)
+    temperature = chain.temperature if is_heated else chain.cold
+    allowed = -temperature * math.log(1.0 - uniform(state))
     credit = mendable(state)
     chain.headroom += allowed + credit
     setups = _settle(state, allowed + credit + SCREENING.savings_margin * chain.savings[kind])
     if setups == math.inf:
         return False
     measure_trial(state)
-    rise = chain.overtime_rise
+    rise = chain.overtime_rise + MOVES.node_charge * temperature * chain.added_nodes
     for measure in range(OVERTIME + 1, MEASURES):
         rise += chain.weights[measure] * (chain.trial[measure] - chain.measures[measure])
     if not rise <= allowed:

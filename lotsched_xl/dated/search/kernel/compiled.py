@@ -21,7 +21,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # The loop allocates nothing, so it runs without numba's reference counts, which would otherwise
 # take most of its time.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_COMPILING = "Compiling the search for this computer, which takes about half a minute, once"
+_COMPILING = "Compiling the search for this computer, which takes about a minute, once"
 # The functions compiled, and as many again for optimising them all at the end.
 _USUAL_STEPS = 300
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)

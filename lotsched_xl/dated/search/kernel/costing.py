@@ -20,6 +20,7 @@ from lotsched_xl.dated.search.kernel.state import (
     OVER_STORAGE,
     OVERTIME,
     STALE,
+    UNUSED,
     Record,
     State,
 )
@@ -36,9 +37,11 @@ def measure_trial(state: State) -> None:
     for measure in range(MEASURES):
         chain.trial[measure] = chain.measures[measure]
     chain.trial_shortage_cost, chain.overtime_rise = chain.shortage_cost, 0.0
+    chain.added_nodes = 0
     for entry in range(chain.journal_count):
         old, new = state.journal[entry], state.lots[state.lists[JOURNALLED, entry]]
         chain.trial[COST] += new.setup_cost - old.setup_cost
+        chain.added_nodes += int(old.item == UNUSED) - int(new.item == UNUSED)
         if new.overtime != old.overtime:
             chain.trial[OVERTIME] += new.overtime - old.overtime
             chain.overtime_rise += state.stretches[new.boundary].weight * (

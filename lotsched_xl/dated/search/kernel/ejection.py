@@ -1,4 +1,4 @@
-"""Ejection chains: making room in a stretch that a move has overfilled, as part of that move."""
+"""Ejection chains: making room for what a move has added, as part of that move."""
 
 import math
 
@@ -8,16 +8,32 @@ from lotsched_xl.dated.search.kernel.editing import (
     is_lot,
 )
 from lotsched_xl.dated.search.kernel.levels import day_needing, required_before
-from lotsched_xl.dated.search.kernel.places import moment_in, node_at
+from lotsched_xl.dated.search.kernel.places import geometric, hopped, moment_in, node_at, signed
 from lotsched_xl.dated.search.kernel.resizing import grow, speed
 from lotsched_xl.dated.search.kernel.state import (
     INSTANT,
     JOURNALLED,
     NO_NODE,
+    UNUSED,
     Record,
     State,
 )
 from lotsched_xl.dated.search.kernel.tuning import MOVES
+
+
+@compiled
+def make_room(state: State) -> None:
+    """If the move has put a lot on a line anew, shrink a neighbour by as many hours."""
+    for entry in range(state.chain[0].journal_count):
+        node = state.lists[JOURNALLED, entry]
+        lot, old = state.lots[node], state.journal[entry]
+        if lot.item != UNUSED and (old.item == UNUSED or old.line != lot.line):
+            rate = state.modes[lot.line, lot.item].good_rate
+            hours = (lot.range_to - lot.range_from) / rate / state.days[lot.item, lot.due_day].growth
+            other = hopped(state, node, signed(state, geometric(state, 0.3)))
+            if is_lot(state, other) and other != node:
+                grow(state, other, -hours, uniform(state) < 0.5)
+            return
 
 
 @compiled

@@ -200,6 +200,7 @@ CHAIN = _record(
     has_failed=_FLAG,  # it has left the plan unsound, and must be undone
     kept_piece_count=_WHOLE,
     added_count=_WHOLE,
+    added_nodes=_WHOLE,  # less those that it dropped
     journal_count=_WHOLE,
     stale_count=_WHOLE,
     unscheduled_count=_WHOLE,  # of the lots that it resized, those still to be scheduled

@@ -40,6 +40,8 @@ class MoveTuning(NamedTuple):
     follow_odds: float = 0.5  # that a lot's range follows it to its new day
     reach: int = 16  # how many lots a move looks along a line or an item
     near_window_odds: float = 0.25  # of trying a lot beside the heated window, in the cold
+    make_room_odds: float = 0.15  # of shrinking a neighbour by the hours of a lot that is put in
+    node_charge: float = 1.0  # in temperatures, so that nodes which cost nothing do not pile up
     ejection_odds: float = 0.9  # of relieving the overtime that a move has caused
     eject_earlier_odds: float = 0.6  # by making something earlier, and not later
     longest_ejection_chain: int = 3
