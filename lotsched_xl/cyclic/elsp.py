@@ -2,8 +2,13 @@
 
 The ELSP asks for a repeating schedule of several items on a shared line, at the least cost of
 setups and stock. This form adds a lot model to the Problem, and turns each limit on lots into a
-limit on cover times. Arrays have an entry per mode. Costs in solvers are *avoidable* costs: those
-per time unit above `unavoidable_cost`, which any plan pays.
+limit on cover times. The solvers share these terms:
+
+- A *mode* is an item on a line that can make it. Arrays have an entry per mode. Like lines share
+  one mode per item, and on unlike lines a plan chooses one of each item's modes.
+- A lot's *cover time*, or *cover*, runs from the start of its run to the start of the item's next.
+- Costs are *avoidable* costs, those of setups and stock: the cost per time unit above
+  `unavoidable_cost`, which any plan pays.
 """
 
 import math

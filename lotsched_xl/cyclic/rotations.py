@@ -5,6 +5,10 @@ unknown. Every limit leaves an interval of cycles, and `window` intersects them.
 unit, (setup cost + stock cost)/cycle, has one minimum, which `cheapest` finds as the root of its
 derivative. The same routine solves the subproblems of a Lagrangian relaxation, where line time and
 shared resources are paid for at given prices.
+
+A *mode* is an item on a line that can make it. A lot's *cover time* runs from the start of its run
+to the start of the item's next. In a rotation that is the cycle. The *avoidable cost* is that of
+setups and stock: the cost above what any plan pays.
 """
 
 from collections.abc import Iterator, Sequence
@@ -57,8 +61,8 @@ class Rotations:
         return cls(elsp, members, sizes, *(np.add.reduceat(each, ends - sizes) for each in setups))
 
     @classmethod
-    def singles(cls, elsp: Elsp, setup_times: Floats, setup_costs: Floats) -> Self:
-        """Each mode as a set by itself, with this setup."""
+    def one_per_mode(cls, elsp: Elsp, setup_times: Floats, setup_costs: Floats) -> Self:
+        """A rotation for each mode, which runs alone at a cycle of its own, with this setup."""
         each = np.arange(len(elsp))
         return cls(elsp, each, np.ones_like(each), setup_times, setup_costs)
 
@@ -87,6 +91,7 @@ class Rotations:
 
     @cached_property
     def _premiums(self) -> Floats:
+        """What the set's modes cost per time unit above their items' cheapest modes."""
         return self.total(self.elsp.premiums[self.members])
 
     def total(self, values: Floats) -> Floats:
@@ -162,15 +167,17 @@ class Rotations:
         Short cycles lose too much to setups. Long ones fail only where runs grow faster than the
         cycle, as they do to make up for spoilage.
         """
-        free = 1 - self.total(self.lots.utilisation)
+        free_share = 1 - self.total(self.lots.utilisation)
         nonlinear = np.logical_or.reduceat(~self.lots.run_time_is_proportional, self._firsts)
-        just_full = (np.abs(free) <= ROUNDING) & (self.setup_time == 0) & ~nonlinear
+        # Runs that fill the line exactly fit at any cycle, if setups and spoilage add no time.
+        just_full = (np.abs(free_share) <= ROUNDING) & (self.setup_time == 0) & ~nonlinear
         first, last = np.where(just_full, 0.0, np.inf), np.where(just_full, np.inf, 0.0)
+        # A mode by itself needs only that its setup fits between two of its runs.
         lone = np.flatnonzero(self.sizes == 1)
         first[lone] = self.take(lone).lots.cover_for_time_between_runs(self.setup_time[lone])
         last[lone] = np.inf
-        shared = np.flatnonzero((self.sizes > 1) & (free > ROUNDING))
-        first[shared], last[shared] = self.setup_time[shared] / free[shared], np.inf
+        shared = np.flatnonzero((self.sizes > 1) & (free_share > ROUNDING))
+        first[shared], last[shared] = self.setup_time[shared] / free_share[shared], np.inf
         if len(curved := shared[nonlinear[shared]]):
             sets = self.take(curved)
             first[curved] = sets._nearest_full_line(first[curved], direction=1)
@@ -193,17 +200,20 @@ class Rotations:
 
         Idle time is concave in the cycle, so Newton's steps close in from one side.
         """
-        moving, lost = np.ones(len(self), dtype=bool), np.zeros(len(self), dtype=bool)
+        moving, no_fit = np.ones(len(self), dtype=bool), np.zeros(len(self), dtype=bool)
         while moving.any():
             covers = self.spread(cycles)
             overtime = self.setup_time + self.total(self.lots.run_time(covers)) - cycles
-            relief = direction * (1 - self.total(self.lots.run_time_slope(covers)))
+            # How fast the overtime falls as the cycle moves in that direction.
+            fall = direction * (1 - self.total(self.lots.run_time_slope(covers)))
             moving &= overtime > 1e-14 * cycles
-            lost |= moving & ((relief <= 0) | ((direction < 0) & (overtime >= 2 * relief * cycles)))
-            moving &= ~lost
-            step = np.divide(overtime, relief, out=np.zeros(len(self)), where=moving)
+            # No cycle fits if overtime has stopped falling, or if its tangent reaches 0 only well
+            # below a cycle of 0.
+            no_fit |= moving & ((fall <= 0) | ((direction < 0) & (overtime >= 2 * fall * cycles)))
+            moving &= ~no_fit
+            step = np.divide(overtime, fall, out=np.zeros(len(self)), where=moving)
             cycles = np.maximum(cycles + direction * step, cycles / 1000)
-        return np.where(lost, np.nan, cycles)
+        return np.where(no_fit, np.nan, cycles)
 
     def cheapest(
         self, ends: Window, prices: Prices = UNPRICED, guess: Floats | None = None, rough: float = 0
@@ -227,7 +237,7 @@ class Rotations:
                 rise += time_price * self.total(np.where(lots.run_time_is_proportional, 0, running))
             if resource_prices.any():
                 rise += cycles**2 * self.total(resource_prices @ self._resource_slopes(covers))
-            # Where nothing depends on the cycle, any ratio above 1 leads to the shortest.
+            # Where nothing depends on the cycle, any ratio above 1, such as 2, gives the shortest.
             return np.where(has_fixed_part | (rise > 0), rise / fixed, 2.0)
 
         start = self._textbook_cycles() if guess is None else guess

@@ -35,14 +35,14 @@ def rising_root(
     # The bracket: the nearest points known to be below the root and above it.
     below, above = np.zeros_like(point), np.full_like(point, np.inf)
     slope = np.full_like(point, power)
-    step, step_before, excess = above, above, np.zeros_like(point)
+    step, step_before, log_ratio = above, above, np.zeros_like(point)
     done = np.zeros(point.shape, dtype=bool)
     for passes in range(SecantParams.most_passes):
-        previous, excess = excess, np.log(np.clip(ratio(point), 1e-20, 1e20))
+        previous, log_ratio = log_ratio, np.log(np.clip(ratio(point), 1e-20, 1e20))
         if passes:
-            slope = np.maximum((excess - previous) / np.where(done, 1.0, step), 1e-30)
-        below, above = np.where(excess < 0, point, below), np.where(excess > 0, point, above)
-        wanted = np.clip(-excess / slope, -longest_step, longest_step)
+            slope = np.maximum((log_ratio - previous) / np.where(done, 1.0, step), 1e-30)
+        below, above = np.where(log_ratio < 0, point, below), np.where(log_ratio > 0, point, above)
+        wanted = np.clip(-log_ratio / slope, -longest_step, longest_step)
         trial = np.clip(point * np.exp(wanted), *ends)
         # Bisect where the secant leaves the bracket, or its steps are not shrinking.
         bracketed = (below > 0) & (above < np.inf)

@@ -53,7 +53,9 @@ def test_no_short_sequence_beats_the_bound(seed):
     )
     candidates = [Candidate(np.array(each), 8.0) for each in sequences if len(set(each)) == 3]
     costs = [
-        timing.cost for timing in TimingSolver(elsp, 100.0).time(candidates) if not timing.violation
+        timing.cost
+        for timing in TimingSolver(elsp, 100.0).best_timings(candidates)
+        if not timing.violation
     ]
     assert bound <= min(costs, default=np.inf) * (1 + 1e-6)
 

@@ -104,7 +104,7 @@ def test_the_timing_of_a_sequence_matches_a_general_solver():
         return np.append(idle, items.shelf_life[sequence] - lengths + runs)
 
     peer = minimize(cost, np.arange(1.0, 7), constraints={"type": "ineq", "fun": slack}, tol=1e-12)
-    (timing,) = TimingSolver(elsp_of(items, per_day()), 1000).time(
+    (timing,) = TimingSolver(elsp_of(items, per_day()), 1000).best_timings(
         [Candidate(sequence, 5.0)], tolerance=InteriorPointParams.fine
     )
     assert (timing.violation, slack(peer.x).min()) == (0, pytest.approx(0, abs=1e-8))

@@ -9,6 +9,11 @@ is away, those items then cost at least their least priced cost under the higher
 This is done at three levels, each on the reduced costs that the one before leaves: every run, each
 item, and each family. Any prices, groups and shares give a bound that holds for every repeating
 schedule. The rest of this module is a search for good ones, and `sinkhorn` finds the charges.
+
+A lot's *cover time* runs from the start of its run to the start of the item's next. An item's
+*priced cost* is its *avoidable cost*, that of setups and stock, plus what it pays at the Lagrangian
+prices for line time and shared resources. A *reduced cost* is what is left of a changeover once the
+charges are taken off.
 """
 
 import numpy as np
@@ -26,8 +31,8 @@ class ChargingParams:
     most_items_repriced = 300  # more keep the plain bound's prices, since each try is slow
     # Each price rises up to this often: first by a share of bound / free capacity, then by more.
     most_rises, first_rise, rise_growth = 10, 0.05, 1.5
-    # Charges are tabulated at this many cover times, from these factors below the items' shortest
-    # own cycle and above the longest.
+    # Charges are tabulated at this many cover times, from the items' shortest own cycle / `below`
+    # to the longest × `above`.
     grid_size, below, above = 300, 10, 20
 
 
@@ -55,6 +60,7 @@ def _at_good_prices(elsp: Elsp, plain: lagrangian.Relaxation) -> float:
     charging = _Charging(elsp, grid, prices)
     bounds = [(charging.bound(families), families) for families in charging.groupings()]
     best, families = max(bounds, key=lambda each: each[0])
+    # What each price applies to: each resource's capacity, and the time that runs leave free.
     free = np.append(elsp.capacities, len(elsp.lines) - elsp.lots.utilisation.sum())
     # Line time, which is last among the prices, is tried first.
     for price in range(-1, len(free) - 1) if len(elsp) <= params.most_items_repriced else ():
@@ -98,6 +104,7 @@ class _Charging:
         # An item that is a family by itself is charged only at the family level. Charging it as an
         # item would use up the cost of entering the other families.
         for groups, charged in ((self.items, families.sizes[families.labels] > 1), (families, 1)):
+            # `charged` flags the groups to charge, or is 1 for all. The others get no time away.
             away = np.maximum(1 - groups.total(elsp.lots.utilisation), 1e-3) * charged
             if len(groups) > 1 and away.any():
                 more, reduced = self._charge(groups.least_changes(reduced), groups, charges, away)
@@ -126,6 +133,7 @@ class _Charging:
         `paid` is each item's charge so far, and `away` each group's share of time away. Members
         share a charge in the way that brings their lots to one cover time, which costs them most.
         """
+        # [cover time, item]: the further charge at which the item would choose that cover time.
         lacking = np.maximum(self.inducing - paid, 0.0)
         by_group = groups.total(lacking)
 
@@ -151,5 +159,6 @@ class _Charging:
 
         # At the optimum, charge = cover² × the slope of the rest, taken here by a difference.
         rise = np.maximum(priced_cost(1.005 * covers) - priced_cost(0.995 * covers), 0.0)
+        # Below an item's least cover time no charge is needed, and above its most none suffices.
         charges = covers * rise / 0.01 * (covers >= elsp.min_cover)
         return np.asarray(np.maximum.accumulate(charges + prohibitive * (covers > elsp.max_cover)))

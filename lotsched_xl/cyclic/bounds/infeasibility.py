@@ -3,6 +3,9 @@
 Each is a necessary condition that is quick to test: the runs fit on the lines on average, each
 item's stock outlasts its own setup and any one run of another item, and the Lagrangian dual is
 bounded. They hold only for a convex lot model. For any other, nothing is proved.
+
+A *mode* is an item on a line that can make it. A lot's *cover time* runs from the start of its run
+to the start of the item's next.
 """
 
 import itertools
@@ -38,6 +41,7 @@ def proves_no_schedule(elsp: Elsp) -> bool:
         return True
     waits = elsp.lots.time_between_runs(elsp.max_cover)
     setup_too_long = elsp.changeovers.times.min(axis=0) > waits * (1 + 1e-9)
+    # An item's least is 1 only if the setup is too long in every one of its modes.
     some_item_stuck = elsp.modes.sum_of_least(1.0 * setup_too_long) > 0
     return some_item_stuck or lagrangian_bound(elsp).cost == np.inf
 
@@ -77,6 +81,7 @@ def _overloaded(elsp: Elsp) -> bool:
         """The sum fixed to each line, and then the mean over all lines."""
         return np.append(np.bincount(lines[fixed], values[fixed]), values.sum() / len(elsp.lines))
 
+    # Whether setups or spoilage need time besides. If so, a line that is just full is too full.
     more = per_line(elsp.changeovers.least()[0] + ~elsp.lots.run_time_is_proportional) > 0
     return bool((per_line(elsp.lots.utilisation) > 1 + np.where(more, -ROUNDING, ROUNDING)).any())
 

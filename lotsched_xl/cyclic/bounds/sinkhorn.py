@@ -64,11 +64,11 @@ def balanced_charges(
     if len(matrix) <= params.most_groups and len(paid := matrix[(matrix > 0) & (matrix < np.inf)]):
         scale = float(np.median(paid))
     for softness in scale * np.geomspace(*params.softness, params.sweeps if scale else 0):
-        often = frequencies(entering + leaving)
+        run_rates = frequencies(entering + leaving)
         # As shares of the greatest, so that the time unit plays no part.
-        wanted = softness * np.log(often / often.max())
-        entering = wanted + _soft_minimum(matrix - leaving[:, None], softness)
-        leaving = wanted + _soft_minimum((matrix - entering).T, softness)
+        offsets = softness * np.log(run_rates / run_rates.max())
+        entering = offsets + _soft_minimum(matrix - leaving[:, None], softness)
+        leaving = offsets + _soft_minimum((matrix - entering).T, softness)
     # Entering a group must cost no more than entering another and changing over from there, or
     # that other's charge would be negative. This is the Bellman-Ford recursion.
     while ((shorter := (matrix + entering[:, None]).min(axis=0)) < entering).any():
@@ -91,18 +91,20 @@ def single_linkage(matrix: Floats) -> Indices:
 
     Prim's method builds a minimum spanning tree, which is cut at the widest jump in cost.
     """
-    trips = matrix + matrix.T
-    joined, steps, reach = [0], [], trips[0].copy()
+    round_trips = matrix + matrix.T
+    joined, edges, to_tree = [0], [], round_trips[0].copy()
     waiting = np.arange(len(matrix)) > 0
     while waiting.any():
-        item = int(np.where(waiting, reach, np.inf).argmin())
+        item = int(np.where(waiting, to_tree, np.inf).argmin())
         joined.append(item)
-        steps.append(reach[item])
+        edges.append(to_tree[item])
         waiting[item] = False
-        reach = np.minimum(reach, trips[item])
-    rising = np.sort(steps)
+        to_tree = np.minimum(to_tree, round_trips[item])
+    rising = np.sort(edges)
     labels = np.arange(len(matrix))
-    if len(steps) > 1:
-        jumps = np.diff(rising) * np.arange(len(steps) - 1, 0, -1)
-        labels[joined] = np.cumsum([0, *(steps > rising[jumps.argmax()])])
+    if len(edges) > 1:
+        # Each jump is weighted by the edges above it, so that one outlier does not decide the cut.
+        jumps = np.diff(rising) * np.arange(len(edges) - 1, 0, -1)
+        # Prim's method finishes a group before it leaves it, so each dear edge starts a new one.
+        labels[joined] = np.cumsum([0, *(edges > rising[jumps.argmax()])])
     return labels

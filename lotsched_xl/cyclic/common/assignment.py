@@ -4,6 +4,9 @@ An assignment says which line makes each item. A small problem lists them all, c
 only once, and `selection` picks the cheapest, on like or unlike lines. A large one gets a few good
 assignments from `assignment_search`, which takes the lines to be alike. Outside the enumeration, an
 assignment is an array with the line of each mode.
+
+A *mode* is an item on a line that can make it. Like lines share one mode per item, and on unlike
+lines an item has a mode for each.
 """
 
 import numpy as np
@@ -128,10 +131,12 @@ def _enumerated(elsp: Elsp) -> CommonCycles | None:
     # [line, item]: the item's mode on that line, or −1.
     table = np.full((len(lines), elsp.modes.item_count), -1)
     table[line, np.unique(elsp.modes.item, return_inverse=True)[1][mode]] = mode
-    # Lines with the same modes share their sets. No assignment reads an entry that is filled in.
+    # Lines with the same modes are of one kind, and share their sets. Where a line cannot make an
+    # item, another line's mode holds its place in the bit masks, and no assignment uses it.
     filled = np.where(table < 0, table.max(axis=0), table)
     kinds, kind_of_line = np.unique(filled, axis=0, return_inverse=True)
     fronts = [front for modes in kinds for front in held_karp.fronts_of_subsets(elsp, modes)]
+    # Each kind has a block of `fronts`, in which the set with bit mask m is at m − 1.
     masks, offsets = _every_assignment(table), kind_of_line.ravel() * len(fronts) // len(kinds)
     return CycleSelector(elsp, fronts).cheapest(np.where(masks, offsets + masks - 1, EMPTY))
 
@@ -139,7 +144,9 @@ def _enumerated(elsp: Elsp) -> CommonCycles | None:
 def _every_assignment(table: Indices) -> Indices:
     """[assignment, line]: the line's items as a bit mask. `table` is as in `_enumerated`."""
     allowed, masks = table >= 0, np.zeros((1, len(table)), dtype=np.intp)
+    # [i, j]: whether line i comes before line j and is like it.
     earlier_twins = np.triu((table[:, None] == table).all(axis=2), 1)
+    # Items with only one possible line go first, which keeps the table small for longest.
     for item in np.argsort(allowed.sum(axis=0) > 1, kind="stable"):
         # Empty lines that are alike are interchangeable, so only the first of them is tried.
         empty = masks == 0

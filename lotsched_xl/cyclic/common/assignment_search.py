@@ -4,9 +4,13 @@ Each line's items form a ring in running order, so that changeovers count too. A
 item, or swaps two between lines. To price a move quickly, each item's cost and load are tabulated
 over a grid of cycles: a line's cost is then a sum of rows and a minimum over the grid. A broken
 limit adds a penalty, which leads the search towards a plan. Shared resources count only by a price.
+The search descends from a few constructed assignments, and then from kicks to the best so far.
 
-The search descends from a few constructed assignments, and then from kicks to the best so far. It
-takes the lines to be alike, with one mode per item, so that a mode's number stands for its item.
+A *mode* is an item on a line that can make it. The lines are taken to be alike, with one mode per
+item, so a mode's number stands for its item. A *load* is a share of one line's time. An item's *own
+cycle* is the one that it would choose if it did not have to share a cycle. A lot's *cover time*,
+from its run to the item's next, is here the line's cycle. Costs are *avoidable* costs per time
+unit: those of setups and stock, above what any plan pays.
 """
 
 import random
@@ -29,12 +33,12 @@ class LocalSearchParams:
     most_visits, visits_per_item = 2500, 70  # at a `Search effort` of 1; the lesser applies
     partners = 60  # the other items, drawn at random, that one visit tries to follow or swap with
     longest_kick = 8  # items that a kick takes from each of two lines
-    # The grid has this many cycles, from the shortest own cycle over the first factor to the
-    # longest times the second. Own cycles count only within `outlier_factor` of their median.
+    # The grid has `grid_size` cycles, from the shortest own cycle / `grid_below` to the longest ×
+    # `grid_above`. Own cycles count only within a factor `outlier_factor` of their median.
     grid_size, grid_below, grid_above, outlier_factor = 80, 2, 4, 100
     limits_on_grid = 25  # about this many floors on the cycle are added to it, and as many caps
     kept = 4  # assignments returned
-    # A broken limit costs this multiple of the plant's cost, times 1 + slope × the relative excess.
+    # A broken limit costs the plant's cost × `penalty` × (1 + `penalty_slope` × relative excess).
     penalty, penalty_slope = 20, 100
 
 
@@ -44,8 +48,17 @@ _Params = LocalSearchParams
 class AssignmentSearch:
     """The search, with a price for each shared resource.
 
-    The current assignment is in `line`, `before` and `after`, by item, and in `sums`, `setups` and
-    `values`, by line.
+    It needs two lines or more, or a kick has no pair to draw, and an item that is free to go on any
+    line, or no visit is made and the search never ends. Both hold on like lines wherever
+    `assignment.fixed_assignment` is None, so callers ask that first.
+
+    The current assignment is in these arrays:
+
+    - `line`, `before`, `after`, [item]: the item's line, and its neighbours in that line's ring.
+    - `sums`, [line, 2, cycle on the grid]: the cost per time unit (0) and the load (1) of the
+      line's items, without setups. It is the sum of their rows of `table`.
+    - `setups`, [line, 2]: the cost (0) and the time (1) of the setups in one cycle.
+    - `line_costs`, [line]: the cost per time unit, with penalties, at the line's best cycle.
     """
 
     def __init__(self, elsp: Elsp, resource_prices: Floats) -> None:
@@ -53,17 +66,19 @@ class AssignmentSearch:
             raise UnlikeLinesError("There are too many items to choose among unlike lines.")
         self.elsp, self.rng = elsp, random.Random(0)
         self.free = np.flatnonzero(elsp.modes.line == ANY_LINE).tolist()
-        self.own = typical_cycles(elsp)
-        self.grid = _grid(elsp, self.own)
+        self.own_cycles = typical_cycles(elsp)
+        self.grid = _grid(elsp, self.own_cycles)
         lots, cycles = elsp.lots, self.grid[:, None]
         costs = lots.stock_cost(cycles) / cycles
         costs += np.tensordot(resource_prices, elsp.resource_use(cycles), 1)
         typical = (costs + elsp.changeovers.costs.max(0) / cycles).sum(axis=1).min()
+        # The plant's cost: roughly that of one common cycle for all items, with no limits.
         self.scale = float(typical) or 1.0
-        outside = np.log(np.maximum(elsp.min_cover / cycles, cycles / elsp.max_cover))
-        # [item, 0 for its cost or 1 for its load, cycle on the grid]
-        self.table = np.stack([costs + self._penalty(outside), lots.run_time(cycles) / cycles])
-        self.table = np.ascontiguousarray(self.table.transpose(2, 0, 1))
+        # [cycle, item]: about the share by which the cycle breaks the item's limits, if above 0.
+        cover_excess = np.log(np.maximum(elsp.min_cover / cycles, cycles / elsp.max_cover))
+        stacked = np.stack([costs + self._penalty(cover_excess), lots.run_time(cycles) / cycles])
+        # [item, 0 for its cost per time unit or 1 for its load, cycle on the grid]
+        self.table = np.ascontiguousarray(stacked.transpose(2, 0, 1))
         self.visits = 0
 
     def best(
@@ -74,7 +89,11 @@ class AssignmentSearch:
         `effort` multiplies the budget. `any_that_fits` stops at the first that breaks no limit.
         """
         budget = effort * min(_Params.most_visits, _Params.visits_per_item * len(self.elsp))
+        # Cheapest first. Pricing a start makes it the current assignment, which does no harm, since
+        # each pass of the loop adopts its own.
         starts = iter(sorted(self._starts(), key=self._adopt))
+        # By relative cost. Of assignments that cost the same only the first is kept, as they are
+        # most often the same one with its lines renumbered.
         found: dict[float, Indices] = {}
         best: list[list[int]] = []
         while not found or self.visits < budget:
@@ -82,36 +101,42 @@ class AssignmentSearch:
             while self._sweep(budget):
                 if progress:
                     progress("Sharing the items among the lines", min(self.visits / budget, 1.0))
-            found.setdefault(self._total(), self.line.copy())
-            if self._total() == min(found):
+            found.setdefault(self._relative_cost(), self.line.copy())
+            if self._relative_cost() == min(found):
                 best = self._rings()
-            if any_that_fits and self._total() < _Params.penalty:
+            # In multiples of the plant's cost, any broken limit adds at least `penalty`.
+            if any_that_fits and self._relative_cost() < _Params.penalty:
                 break
-        return [found[value] for value in sorted(found)[: _Params.kept]]
+        return [found[cost] for cost in sorted(found)[: _Params.kept]]
 
     def _penalty(self, excess: Floats) -> Floats:
         penalty = self.scale * _Params.penalty * (1 + _Params.penalty_slope * excess)
         return np.where(excess > 1e-11, penalty, 0.0)
 
-    def _value(self, sums: Floats, setups: Floats) -> Floats:
-        """The least penalised cost, over the grid, of lines with these sums and these setups."""
+    def _line_cost(self, sums: Floats, setups: Floats) -> Floats:
+        """The least penalised cost, over the grid, of lines with these `sums` and `setups`."""
         totals = sums + setups[..., None] / self.grid
         least: Floats = (totals[..., 0, :] + self._penalty(totals[..., 1, :] - 1)).min(axis=-1)
         return least
 
     def _setup(self, before: Indices | int, after: Indices | int) -> Floats:
-        """The cost and the time of these changes, along the last axis as in `table`."""
+        """The cost (0) and the time (1) of these changes, along a new last axis.
+
+        The arguments' axes come out reversed, so callers transpose any that have two.
+        """
         times, costs = self.elsp.changeovers.between(before, after)
         return np.array([costs, times]).T
 
     def _starts(self) -> Iterator[list[list[int]]]:
         """Constructed assignments: by like cycles, by cheap changeovers, and by level loads."""
-        elsp = self.elsp
-        loads = _loads(elsp, self.own)
-        yield _dealt(elsp, ranked(np.log(self.own / self.own.min())), loads, in_turn=True)
+        elsp, cycles = self.elsp, self.own_cycles
+        loads = _loads(elsp, cycles)
+        yield _dealt(elsp, ranked(np.log(cycles / cycles.min())), loads, line_by_line=True)
         if elsp.sequence_matters:
-            yield _dealt(elsp, pareto_front(elsp, np.arange(len(elsp)))[0], loads, in_turn=True)
-        yield _dealt(elsp, ranked(-loads), loads, in_turn=False)
+            # The front's first sequence is the one with the least setup time.
+            quickest = pareto_front(elsp, np.arange(len(elsp)))[0]
+            yield _dealt(elsp, quickest, loads, line_by_line=True)
+        yield _dealt(elsp, ranked(-loads), loads, line_by_line=False)
 
     def _kicked(self, rings: list[list[int]]) -> list[list[int]]:
         """The rings after two random lines have traded a segment each."""
@@ -128,24 +153,23 @@ class AssignmentSearch:
         return rings
 
     def _adopt(self, rings: list[list[int]]) -> float:
-        """Make these rings the current assignment, and return its value."""
+        """Make these rings the current assignment, and return its relative cost."""
         self.line, self.before, self.after = np.zeros((3, len(self.elsp)), dtype=np.intp)
         self.sums = np.array([self.table[ring].sum(axis=0) for ring in rings])
         self.setups = np.zeros((len(rings), 2))
         for line, ring in enumerate(rings):
             self.line[ring] = line
             self.before[ring], self.after[ring] = ring[-1:] + ring[:-1], ring[1:] + ring[:1]
-        everyone = np.arange(len(self.elsp))
-        np.add.at(self.setups, self.line, self._setup(self.before, everyone))
-        self.values = self._value(self.sums, self.setups)
-        return self._total()
+        np.add.at(self.setups, self.line, self._setup(self.before, np.arange(len(self.elsp))))
+        self.line_costs = self._line_cost(self.sums, self.setups)
+        return self._relative_cost()
 
-    def _total(self) -> float:
-        """The current value in units of the plant's cost, rounded so that ties are exact."""
-        return round(float(self.values.sum()) / self.scale, 7)
+    def _relative_cost(self) -> float:
+        """The current assignment's cost over the plant's, rounded so that ties are exact."""
+        return round(float(self.line_costs.sum()) / self.scale, 7)
 
     def _rings(self) -> list[list[int]]:
-        rings: list[list[int]] = [[] for _ in self.values]
+        rings: list[list[int]] = [[] for _ in self.line_costs]
         for line, first in zip(*np.unique(self.line, return_index=True), strict=True):
             ring = rings[line] = [int(first)]
             while self.after[ring[-1]] != first:
@@ -173,29 +197,30 @@ class AssignmentSearch:
         """Move the item to follow one of the others, or to an empty line, if that gains."""
         home, before, after = self.line[item], self.before[item], self.after[item]
         others = others[others != before]
-        empty = np.flatnonzero(np.bincount(self.line, minlength=len(self.values)) == 0)[:1]
+        empty = np.flatnonzero(np.bincount(self.line, minlength=len(self.line_costs)) == 0)[:1]
         lines = np.append(self.line[others], empty)
-        lefts = np.append(others, np.full(len(empty), item))
-        rights = np.append(self.after[others], np.full(len(empty), item))
+        # The item's neighbours at each place. On an empty line it is its own neighbour.
+        befores = np.append(others, np.full(len(empty), item))
+        afters = np.append(self.after[others], np.full(len(empty), item))
         if not len(lines):
             return False
-        sums, setups, values = self.sums.copy(), self.setups.copy(), self.values.copy()
+        sums, setups, line_costs = self.sums.copy(), self.setups.copy(), self.line_costs.copy()
         sums[home] -= self.table[item]
         setups[home] -= self._detour(before, item, after)
-        values[home] = self._value(sums[home], setups[home])
-        added = self._detour(lefts, item, rights)
-        joined = self._value(sums[lines] + self.table[item], setups[lines] + added)
-        totals = values.sum() + joined - values[lines]
+        line_costs[home] = self._line_cost(sums[home], setups[home])
+        added = self._detour(befores, item, afters)
+        joined_costs = self._line_cost(sums[lines] + self.table[item], setups[lines] + added)
+        totals = line_costs.sum() + joined_costs - line_costs[lines]
         best = first_minimum(totals)
-        if totals[best] >= self.values.sum() - 1e-8 * self.scale:
+        if totals[best] >= self.line_costs.sum() - 1e-8 * self.scale:
             return False
         line = lines[best]
         sums[line] += self.table[item]
         setups[line] += added[best]
-        values[line] = joined[best]
-        self.sums, self.setups, self.values = sums, setups, values
+        line_costs[line] = joined_costs[best]
+        self.sums, self.setups, self.line_costs = sums, setups, line_costs
         self.after[before], self.before[after] = after, before
-        self._link(lefts[best], item, rights[best], line)
+        self._link(befores[best], item, afters[best], line)
         return True
 
     def _swap(self, item: int, others: Indices) -> bool:
@@ -204,24 +229,26 @@ class AssignmentSearch:
         others = others[(self.line[others] != home) & (self.elsp.modes.line[others] == ANY_LINE)]
         if not len(others):
             return False
-        # These arrays are [0 for the item's line or 1 for its partner's, partner].
+        # These arrays are [0 for the item's line or 1 for its partner's, partner]. They go into
+        # `_detour` transposed, since it reverses their axes.
         leaving = np.array([np.full_like(others, item), others])
         coming, lines = leaving[::-1], self.line[leaving]
         before, after = self.before[leaving], self.after[leaving]
         removed = self._detour(before.T, leaving.T, after.T)
-        alone = before == leaving
-        before, after = np.where(alone, coming, before), np.where(alone, coming, after)
+        # An item with a line to itself is its own neighbour, and so will be the one that comes.
+        only_item = before == leaving
+        before, after = np.where(only_item, coming, before), np.where(only_item, coming, after)
         setups = self.setups[lines] + self._detour(before.T, coming.T, after.T) - removed
         sums = self.sums[lines] + self.table[coming] - self.table[leaving]
-        values = self._value(sums, setups)
-        totals = self.values.sum() + (values - self.values[lines]).sum(axis=0)
+        line_costs = self._line_cost(sums, setups)
+        totals = self.line_costs.sum() + (line_costs - self.line_costs[lines]).sum(axis=0)
         best = first_minimum(totals)
-        if totals[best] >= self.values.sum() - 1e-8 * self.scale:
+        if totals[best] >= self.line_costs.sum() - 1e-8 * self.scale:
             return False
         for side in ((0, best), (1, best)):
             line = lines[side]
             self.sums[line], self.setups[line] = sums[side], setups[side]
-            self.values[line] = values[side]
+            self.line_costs[line] = line_costs[side]
             self._link(before[side], coming[side], after[side], line)
         return True
 
@@ -230,33 +257,34 @@ class AssignmentSearch:
         self.before[item], self.after[item], self.line[item] = before, after, line
 
 
-def level_assignment(elsp: Elsp, own: Floats) -> Indices:
-    """An assignment whose loads are about level when each item has its cycle in `own`."""
-    loads, assignment = _loads(elsp, own), np.zeros(len(elsp), dtype=np.intp)
-    for line, ring in enumerate(_dealt(elsp, ranked(-loads), loads, in_turn=False)):
+def level_assignment(elsp: Elsp, own_cycles: Floats) -> Indices:
+    """An assignment whose loads are about level when each item runs at its own cycle."""
+    loads, assignment = _loads(elsp, own_cycles), np.zeros(len(elsp), dtype=np.intp)
+    for line, ring in enumerate(_dealt(elsp, ranked(-loads), loads, line_by_line=False)):
         assignment[ring] = line
     return assignment
 
 
-def _loads(elsp: Elsp, own: Floats) -> Floats:
-    loads: Floats = (elsp.changeovers.times.mean(axis=0) + elsp.lots.run_time(own)) / own
+def _loads(elsp: Elsp, cycles: Floats) -> Floats:
+    """Each item's load at these cycles, with its mean setup."""
+    loads: Floats = (elsp.changeovers.times.mean(axis=0) + elsp.lots.run_time(cycles)) / cycles
     return loads
 
 
-def _dealt(elsp: Elsp, queue: Indices, loads: Floats, *, in_turn: bool) -> list[list[int]]:
+def _dealt(elsp: Elsp, queue: Indices, loads: Floats, *, line_by_line: bool) -> list[list[int]]:
     """Deal the items to the lines in the order of `queue`, and return each line's ring.
 
-    With `in_turn` each line is filled to its fair share of the load before the next. Otherwise each
-    item goes to the emptiest line, as in the longest-processing-time rule.
+    With `line_by_line` each line is filled to its fair share of the load before the next is begun.
+    Otherwise each item goes to the emptiest line, as in the longest-processing-time rule.
     """
     fixed, count = elsp.modes.line, len(elsp.lines)
     rings = [queue[fixed[queue] == line].tolist() for line in range(count)]
     taken = np.array([loads[ring].sum() for ring in rings])
     left, line = loads.sum(), 0
     for item in queue[fixed[queue] == ANY_LINE].tolist():
-        if not in_turn:
+        if not line_by_line:
             line = first_minimum(taken)
-        while in_turn and line < count - 1 and rings[line]:
+        while line_by_line and line < count - 1 and rings[line]:
             # The item stays if half of it fits. Just under half, so that like items do not tie.
             if taken[line] + 0.499 * loads[item] <= left / (count - line):
                 break
@@ -266,11 +294,11 @@ def _dealt(elsp: Elsp, queue: Indices, loads: Floats, *, in_turn: bool) -> list[
     return rings
 
 
-def _grid(elsp: Elsp, own: Floats) -> Floats:
+def _grid(elsp: Elsp, own_cycles: Floats) -> Floats:
     """The cycles to tabulate: a range round the items' own, and those that just meet a limit."""
-    middle = np.median(own)
-    low = max(own.min(), middle / _Params.outlier_factor) / _Params.grid_below
-    high = min(own.max(), middle * _Params.outlier_factor) * _Params.grid_above
+    middle = np.median(own_cycles)
+    low = max(own_cycles.min(), middle / _Params.outlier_factor) / _Params.grid_below
+    high = min(own_cycles.max(), middle * _Params.outlier_factor) * _Params.grid_above
     grids = [np.geomspace(low, high, _Params.grid_size)]
     for limits in (elsp.min_cover, elsp.max_cover):
         ends = np.sort(limits[(limits > elsp.near_zero) & (limits < elsp.near_infinity)])

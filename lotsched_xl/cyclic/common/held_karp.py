@@ -7,6 +7,8 @@ sequences that no other beats on both counts, from the quickest to the cheapest.
 
 The recursion extends paths by one mode at a time. Its state is the set of modes visited and the
 last of them, and for each state it keeps the non-dominated paths. Larger sets go to `tsp_search`.
+
+A *mode* is an item on a line that can make it. Here the modes are the salesman's cities.
 """
 
 from typing import NamedTuple, TypeAlias
@@ -82,12 +84,14 @@ def _tours(times: Indices, costs: Indices, starts: Indices) -> list[_Paths]:
     tours = []
     while len(paths.members):
         first, last = paths.steps[:, 0], paths.steps[:, -1]
+        # Close each path into a tour.
         time, cost = paths.time + times[last, first], paths.cost + costs[last, first]
         kept = _non_dominated(paths.members, time, cost)
         tours.append(_Paths(paths.members[kept], paths.steps[kept], time[kept], cost[kept]))
 
-        open_to = (paths.members[:, None] >> nodes & 1 == 0) & (nodes > first[:, None])
-        path, mode = np.nonzero(open_to)
+        # Extend each path by every mode that it has not visited, and that is above its first.
+        may_visit = (paths.members[:, None] >> nodes & 1 == 0) & (nodes > first[:, None])
+        path, mode = np.nonzero(may_visit)
         members = paths.members[path] | 1 << mode
         time = paths.time[path] + times[last[path], mode]
         cost = paths.cost[path] + costs[last[path], mode]
@@ -102,10 +106,10 @@ def _non_dominated(state: Indices, time: Indices, cost: Indices) -> Indices:
     # Times and costs are below 2⁴⁵, so the state fits above them in one integer.
     by_time = np.lexsort((cost, state << 45 | time))
     # Each state's costs are put below all those before, so one running minimum serves them all.
-    level = cost[by_time] - (state[by_time] << 45)
-    falls = np.ones(len(by_time), dtype=bool)
-    falls[1:] = level[1:] < np.minimum.accumulate(level)[:-1]
-    kept: Indices = by_time[falls]
+    shifted_cost = cost[by_time] - (state[by_time] << 45)
+    is_new_least = np.ones(len(by_time), dtype=bool)
+    is_new_least[1:] = shifted_cost[1:] < np.minimum.accumulate(shifted_cost)[:-1]
+    kept: Indices = by_time[is_new_least]
     if len(kept) > HeldKarpParams.most_paths:
         border = np.diff(state[kept], prepend=-1, append=-1) != 0
         sample = np.arange(len(kept)) % (len(kept) // HeldKarpParams.most_paths + 1) == 0

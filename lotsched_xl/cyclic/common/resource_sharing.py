@@ -38,12 +38,13 @@ def share_resources(lines: Rotations, low: Floats, high: Floats) -> Allocation |
     """The cheapest cycles from `low` to `high` that fit together, or None if none do."""
     if not lines.elsp.within_capacities(lines.resource_use(low).sum(axis=1)):
         return None
-    free, count = lines.cheapest((low, high)), len(lines.elsp.resources)
-    cycles, prices = _priced(lines, (low, high), Allocation(free, np.zeros(count)), count - 1)
+    unpriced, count = lines.cheapest((low, high)), len(lines.elsp.resources)
+    cycles, prices = _priced(lines, (low, high), Allocation(unpriced, np.zeros(count)), count - 1)
     if not lines.elsp.within_capacities(lines.resource_use(cycles).sum(axis=1)):
         cycles = _shrunk(lines, low, cycles)
     if lines.elsp.cycle_step:
-        cycles = _in_steps(lines, low, np.minimum(high, 2 * free), Allocation(cycles, prices))
+        # Resources only shorten cycles, so multiples far above the unpriced best are not tried.
+        cycles = _in_steps(lines, low, np.minimum(high, 2 * unpriced), Allocation(cycles, prices))
     return Allocation(cycles, prices)
 
 
@@ -55,6 +56,7 @@ def _priced(lines: Rotations, ends: Window, start: Allocation, resource: int) ->
     capacity = lines.elsp.capacities[resource]
 
     def capacity_over_used(price: Floats) -> Floats:
+        """Leaves the allocation at this price in `found`. The ratio is 1 where it just fits."""
         nonlocal found
         trial = np.where(np.arange(len(prices)) == resource, price, found.prices)
         found = _priced(lines, ends, Allocation(found.cycles, trial), resource - 1)
@@ -64,6 +66,8 @@ def _priced(lines: Rotations, ends: Window, start: Allocation, resource: int) ->
         typical = np.array([max(lines.cost(found.cycles).sum(), 1e-30) / capacity])
         first = prices[[resource]] if prices[resource] else typical
         span = typical / SharingParams.price_range, typical * SharingParams.price_range
+        # The outer call leaves `found` at the root, not at the last trial. Use falls at most about
+        # as the square root of its price, and `power` is a guess that only sizes the first step.
         capacity_over_used(rising_root(capacity_over_used, first, span, power=0.3, tolerance=1e-10))
     return found
 
@@ -89,7 +93,7 @@ def _in_steps(lines: Rotations, low: Floats, high: Floats, allocation: Allocatio
     lines' reduced costs, so a partial choice is dropped once those exceed what rounding down loses.
     """
     step, capacities = lines.elsp.cycle_step, lines.elsp.capacities
-    # Tabulate each line's cost and use, [line, multiple], round its cycle without steps.
+    # Tabulate each line's cost and use, [line, multiple], near its best cycle without steps.
     first, last = np.rint(low / step), np.floor(high / step * (1 + ROUNDING))
     down: Floats = np.clip(np.floor(allocation.cycles / step), first, last)
     width = int(min(SharingParams.most_multiples, (last - first).max() + 1))
@@ -101,10 +105,11 @@ def _in_steps(lines: Rotations, low: Floats, high: Floats, allocation: Allocatio
     used = copies.resource_use(cycles.ravel()).T.reshape(*cycles.shape, -1)
 
     priced = np.where(multiples <= last[:, None], costs + used @ allocation.prices, np.inf)
+    # A multiple's reduced cost is its priced cost above the least of its line.
     reduced = priced - priced.min(axis=1, keepdims=True)
-    floor = priced.min(axis=1).sum() - allocation.prices @ capacities
+    bound = priced.min(axis=1).sum() - allocation.prices @ capacities
     rounded_down = lines.cost(down * step).sum()
-    allowance = rounded_down * (1 + 1e-9) - floor
+    allowance = rounded_down * (1 + 1e-9) - bound
 
     # A row per partial choice. The lines still to come are counted at their least use.
     chosen = np.zeros((1, 0), dtype=np.intp)

@@ -9,6 +9,10 @@ Otherwise those costs are only lower bounds. The assignment with the least bound
 by `resource_sharing`, and the shadow prices of that solution raise the bounds of all the others, by
 Lagrangian duality. That repeats until no bound is below the best cost. The combinations of
 sequences within one assignment are searched in the same way.
+
+A *mode* is an item on a line that can make it. A set holds the modes of one line, and its *window*
+is the interval of cycles that its limits allow. Costs are *avoidable* costs per time unit: those of
+setups and stock, above what any plan pays.
 """
 
 from collections.abc import Callable, Sequence
@@ -149,14 +153,15 @@ class CycleSelector:
         """The search where resources bind. `costs` has each option's cost were its line alone."""
         feasible = np.isfinite(costs)
         shortest = np.where(feasible, self.low, 1.0)
-        least = np.where(feasible, self.rotations.resource_use(shortest), np.inf)
-        used = np.column_stack([self._by_set(each)[assignments].sum(axis=1) for each in least])
+        # [resource, option]: the use at the shortest cycle. What overruns even so cannot fit.
+        least_use = np.where(feasible, self.rotations.resource_use(shortest), np.inf)
+        used = np.column_stack([self._by_set(each)[assignments].sum(axis=1) for each in least_use])
         assignments = assignments[self.elsp.within_capacities(used) & np.isfinite(used[:, 0])]
 
         def solve_assignment(assignment: Indices, to_beat: float) -> _Solved | None:
             sets = [self._of_set(each) for each in assignment[assignment != EMPTY]]
             rows = _combinations([each[feasible[each]] for each in sets], costs)
-            rows = rows[self.elsp.within_capacities(least.T[rows].sum(axis=1))]
+            rows = rows[self.elsp.within_capacities(least_use.T[rows].sum(axis=1))]
             involved, places = np.unique(rows, return_inverse=True)
             return self._best_first(
                 costs[rows].sum(axis=1),
@@ -185,6 +190,7 @@ class CycleSelector:
         while len(bounds) and bounds.min() < to_beat * (1 - TIE):
             row = first_minimum(bounds)
             solved = solve(row, to_beat)
+            # Marks the row as solved.
             bounds[row] = np.inf
             if solved and solved.cost < (best.cost * (1 - TIE) if best else np.inf):
                 best_row, best = row, solved
@@ -197,6 +203,7 @@ class CycleSelector:
         return best_row, best
 
     def _priced(self, options: Indices, prices: Floats) -> Floats:
+        """Each option's least cost per time unit, if it pays these prices for the resources."""
         lines = self.rotations.take(options)
         return lines.best(self.low[options], self.high[options], Prices(prices))[1]
 

@@ -4,6 +4,8 @@ A tour has a setup time and a setup cost. Each of several weighted sums of the t
 turn, which gives points along the Pareto front. The local search swaps two neighbouring segments of
 the tour. That is the 3-opt move that reverses nothing, which matters since changeovers are not
 symmetric. At a local optimum a double-bridge kick perturbs the tour, and the search descends again.
+
+A *mode* is an item on a line that can make it. The modes of one line are the tour's nodes.
 """
 
 import random
@@ -38,6 +40,7 @@ def searched_tours(times: Indices, costs: Indices, effort: float) -> Indices:
         weights, effort = (0.5,), TspParams.lone_weighting_effort * effort
     found: list[list[int]] = []
     for weight in weights:
+        # A trace of the other measure breaks ties.
         weight = min(max(weight, 1e-4), 1 - 1e-4)
         blend = weight * time / (time.mean() or 1) + (1 - weight) * cost / (cost.mean() or 1)
         found += _TourSearch(np.rint(1e7 * blend).astype(np.intp)).improvements(found, effort)
@@ -49,11 +52,11 @@ class _TourSearch:
 
     def __init__(self, distances: Indices) -> None:
         self.size = len(distances)
-        away = distances + np.diag(np.full(self.size, distances.max() + 1))
+        to_others = distances + np.diag(np.full(self.size, distances.max() + 1))
         self.matrix = distances
         self.distance = [memoryview(row) for row in distances]
         count = min(TspParams.neighbours, self.size - 1)
-        self.nearest = np.argsort(away, kind="stable")[:, :count].tolist()
+        self.nearest = np.argsort(to_others, kind="stable")[:, :count].tolist()
         self.work = 0
 
     def improvements(self, known: list[list[int]], effort: float) -> list[list[int]]:
@@ -113,20 +116,24 @@ class _TourSearch:
     def _improving_swap(self, tour: list[int], place: dict[int, int], node: int) -> list[int]:
         """The first improving swap that cuts the tour just after `node`, if there is one.
 
-        It is given as the start and the end of the second segment, counted from `node`.
+        It is given as the start and the end of the second segment, counted from `node`. As in Lin
+        and Kernighan's method, a swap is given up unless its gain so far is above 0.
+
+            before:  node, [follower … last], [second … tail], rest …
+            after:   node, [second … tail], [follower … last], rest …
         """
         distance, size, origin = self.distance, self.size, place[node]
         follower = tour[(origin + 1) % size]
         for second in self.nearest[node]:
-            opening = distance[node][follower] - distance[node][second]
-            if opening <= 0:
+            partial_gain = distance[node][follower] - distance[node][second]
+            if partial_gain <= 0:
                 break
             middle = (place[second] - origin) % size
             last = tour[place[second] - 1]
-            opening += distance[last][second]
+            partial_gain += distance[last][second]
             for rest in self.nearest[last]:
                 self.work += 1
-                gain = opening - distance[last][rest]
+                gain = partial_gain - distance[last][rest]
                 if gain <= 0:
                     break
                 end = (place[rest] - origin) % size or size

@@ -5,6 +5,10 @@ assignments are each tried with a short search, and the best gets the full one. 
 the lines are searched in turn by `evolution`. Each gets the least of each resource that its items
 need, plus a part of the rest in proportion to what they would take at their own cycles. What a line
 leaves unused passes to those after it.
+
+An item's *own cycle* is its best in the Lagrangian relaxation, where it shares a cycle with no
+other. Costs are *avoidable* costs per time unit: those of setups and stock, above what any plan
+pays.
 """
 
 from collections.abc import Sequence
@@ -48,6 +52,7 @@ _Params = DecompositionParams
 def cheapest_mixed(elsp: Elsp, common: CommonCycles | None, progress: Progress) -> list[Timetable]:
     """The best timetables found, one per line in use, or none unless they beat `common`."""
     assignments, cycles = _assignments(elsp, common), elsp.clipped(lagrangian_bound(elsp).cycles)
+    # Efforts, as multiples of one full search: `trial` for each assignment, and `whole` in all.
     trial = _Params.trial_share if len(assignments) > 1 else 0.0
     whole = len(assignments) * trial + 1
     report = partial(progress, "Searching for a mixed schedule")
@@ -91,6 +96,8 @@ def _schedule(
     elsp: Elsp, assignment: Indices, own_cycles: Floats, effort: float, report: Report
 ) -> list[Timetable]:
     """A timetable per line under this assignment, or none at all if some line has none."""
+    # [resource, item]: what its smallest lot takes, and how much more its own cycle would. The
+    # 1e-100 avoids 0 / 0 where no item wants more.
     least = elsp.resource_use(elsp.min_cover)
     wanted = np.maximum(elsp.resource_use(own_cycles) - least, 0.0) + 1e-100
     # The search draws random numbers, so its items need an order that sorting the table keeps.
@@ -98,6 +105,7 @@ def _schedule(
     by_size = np.lexsort((names, whole_numbers(elsp.lots.utilisation)))
     capacities, done, timetables = elsp.capacities, 0.0, []
     for line in np.unique(assignment).tolist():
+        # `waiting` marks the items of this line and of those still to be searched.
         members, waiting = by_size[assignment[by_size] == line], assignment >= line
         rest = capacities - least[:, waiting].sum(axis=1)
         share = wanted[:, members].sum(axis=1) / wanted[:, waiting].sum(axis=1)
@@ -123,7 +131,7 @@ def _budget(line: Elsp, effort: float, weight: float) -> WorkBudget:
     size = max(len(line), _Params.least_items)
     usual = size * (_Params.changeover_factor if line.sequence_matters else 1)
     # Under Policy = common this search only backs a piece of advice, so it gets no extra work.
-    weight *= line.settings.policy == "mixed"
+    weight = weight if line.settings.policy == "mixed" else 0.0
     sizes = usual, weight * _Params.items_if_poor, usual + weight * _Params.more_items_if_none_fits
     return WorkBudget(*(per_item * each for each in sizes))
 

@@ -9,6 +9,10 @@ exactly before it enters. The search goes in stages, each with its share of a bu
 4. Local search with the moves of `neighbourhood`, on the best few and then on the best.
 5. While the best is infeasible or far above the lower bound, local search goes on, from fresh
    children too, within a larger budget.
+
+A *pattern* says how often each item runs per cycle, a *sequence* puts those runs in order, and a
+*timing* gives them their starts. Costs are *avoidable* costs per time unit: those of setups and
+stock, above what any plan pays.
 """
 
 import itertools
@@ -49,7 +53,7 @@ class EvolutionParams:
     least_gain = 1e-5  # the share of the cost that a move must save
     most_combined = 5  # improving moves that are also tried together
     few_steps = 20.5  # a cycle of fewer cycle steps than this is timed as it is, and not left free
-    batch_area, batch_range = 100_000, (2, 32)  # a batch has area / runs² candidates, in this range
+    batch_area, batch_range = 100_000, (2, 32)  # `batch_area` / runs² candidates, in this range
     # Work besides timing: per annealing step, per slot in one, per candidate annealed, per item put
     # in rounds, per neighbourhood and per move.
     step_work, slot_work, candidate_work, item_work = 20, 0.025, 200, 50
@@ -87,8 +91,8 @@ class EvolutionarySearch:
 
     def best(self) -> Timing | None:
         """The best schedule found that meets every limit."""
-        cycle = float(np.median(self.estimates[0].own))
-        self._keep(self.solver.time_in_steps([Candidate(tour, cycle) for tour in self.tours]))
+        cycle = float(np.median(self.estimates[0].own_cycles))
+        self._keep(self.solver.stepped_timings([Candidate(tour, cycle) for tour in self.tours]))
         stages = _Params.stages_with_changeovers if self.elsp.sequence_matters else _Params.stages
         seeding, breeding, refining, on_elite = stages
         self._seed(seeding)
@@ -123,10 +127,9 @@ class EvolutionarySearch:
 
     def _exact(self) -> Timing | None:
         """The best schedule that still fits when it is timed to full precision."""
-        fixed, fine = bool(self.elsp.cycle_step), InteriorPointParams.fine
         for rough in self.pool:
-            candidate = Candidate(rough.sequence, rough.cycle, fixed)
-            for timing in self.solver.time([candidate], np.inf, fine):
+            candidate = Candidate(rough.sequence, rough.cycle, fixed=bool(self.elsp.cycle_step))
+            for timing in self.solver.best_timings([candidate], tolerance=InteriorPointParams.fine):
                 if not timing.violation:
                     return timing
         return None
@@ -135,6 +138,7 @@ class EvolutionarySearch:
         """The logarithm of the merit, rounded so that a tie stays a tie in any time unit."""
         merit = self.solver.merit(timing) / self.solver.cost_scale
         score = with_length_penalty(merit, len(timing.sequence), len(self.elsp))
+        # The 1e-9 keeps the logarithm finite for a line that costs nothing.
         return round(math.log(score + 1e-9), 7)
 
     def _within(self, share: float) -> bool:
@@ -147,6 +151,7 @@ class EvolutionarySearch:
 
     def _keep(self, found: Iterable[Timing]) -> None:
         """Merge these timings into the pool."""
+        # By pattern, so that each keeps only its best timing.
         best: dict[bytes, Timing] = {}
         for timing in sorted([*self.pool, *found], key=self._score):
             best.setdefault(np.bincount(timing.sequence).tobytes(), timing)
@@ -154,20 +159,22 @@ class EvolutionarySearch:
 
     def _timings(self, candidates: Sequence[Candidate], to_beat: Timing | None) -> list[Timing]:
         """The candidates' timings, leaving out those that plainly cannot beat `to_beat`."""
+        # The margin spares one that costs a little more, but may win by having fewer runs.
         margin = 1 + _Params.worth_doubling / 2
         cutoff = self.solver.penalised(to_beat) * margin if to_beat else np.inf
         if step := self.elsp.cycle_step:
             # With so few steps in a cycle, rounding it afterwards would spoil the pattern.
             multiples = [candidate.cycle / step for candidate in candidates]
             if all(n < _Params.few_steps and abs(n - round(n)) < 1e-9 for n in multiples):
-                return self.solver.time([each._replace(fixed=True) for each in candidates], cutoff)
-        return self.solver.time_in_steps(candidates, cutoff)
+                fixed = [each._replace(fixed=True) for each in candidates]
+                return self.solver.best_timings(fixed, cutoff)
+        return self.solver.stepped_timings(candidates, cutoff)
 
     def _seed(self, share: float) -> None:
         """Stage 1: each ladder's best pattern, then the second best, until `share` is spent."""
         ladders = (ladder for estimate in self.estimates for ladder in estimate.patterns())
-        in_turn = (each for rank in itertools.zip_longest(*ladders) for each in rank if each)
-        patterns = list({each.counts.tobytes(): each for each in in_turn}.values())
+        by_rank = (each for rank in itertools.zip_longest(*ladders) for each in rank if each)
+        patterns = list({each.counts.tobytes(): each for each in by_rank}.values())
         while patterns:
             batch = self._batch(int(patterns[0].counts.sum())) // 2 + 1
             self._sequenced(patterns[:batch])
@@ -212,6 +219,7 @@ class EvolutionarySearch:
         It takes each move that pays. Where none does for a while, it takes the one that costs
         least, and never returns to a schedule that it has visited, as in tabu search.
         """
+        # `seen` has the sequences tried, and `visited` the scores of the schedules moved to.
         seen, visited, in_vain = {timing.sequence.tobytes()}, {self._score(timing)}, 0
         while self._within(share):
             moves = Neighbourhood(self.elsp, timing, self.rng)

@@ -4,6 +4,10 @@ The relaxation gives each item a cycle of its own. A repeating schedule needs a 
 of each item per cycle of the line, which is a *pattern*. For each of many trial cycles, each item's
 number is rounded up or down, whichever has the lower priced cost. That is done for several ladders
 of allowed numbers, such as the powers of two. Patterns are ranked as if lots were equal.
+
+A lot's *cover time* runs from the start of its run to the start of the item's next. With equal lots
+it is the cycle divided by the number of runs. An item's *priced cost* is that of its setups and
+stock, plus the line time and shared resources that it takes, at the relaxation's prices.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,13 +27,15 @@ MOST_RUNS = 1000
 class FrequencyParams:
     """Which patterns are tried."""
 
-    # Numbers that divide one another let lots be equal. Any number comes nearer an own cycle.
+    # A *ladder* lists the numbers of runs that an item may have. Numbers that divide one another
+    # let lots be equal, while the ladder of all numbers comes nearest to each item's own cycle.
     dividing_ladders = (1, 2, 3, 4, 6, 12, 24, 48), 2 ** np.arange(8), (1, 3, 6, 12, 24, 48, 96)
     ladders = range(1, MOST_RUNS), *dividing_ladders
     # There are `cycles` trial cycles, up to `reach` times the longest own cycle. To those are added
     # the first `multiples` multiples of the cover times at which a lot just meets a limit.
     cycles, reach, multiples = 200, 8, 24
-    # A pattern has at most base + per item × items runs, or a factor more than the fewest that fit.
+    # A pattern has at most `base_runs` + `runs_per_item` × items runs or, if that is more,
+    # `runs_over_fewest` × the fewest that fit.
     base_runs, runs_per_item, runs_over_fewest = 24, 4, 1.5
     # An item whose cap is within this factor of its floor fits only multiples of its cover time.
     # Those multiples are tried for this many items.
@@ -70,19 +76,21 @@ def _with_family_entries(elsp: Elsp, matrices: Floats) -> tuple[Floats, Floats]:
     in the parts that bring them to one cycle. `matrices` holds the setup times and then the costs.
     """
     setups = matrices.min(axis=1)
-    own = relaxation(elsp, *setups)
-    price = np.array([np.ravel(own.prices.line_time)[0], 1.0])
+    relaxed = relaxation(elsp, *setups)
+    # Turns a setup's time and cost into one priced cost.
+    price = np.array([np.ravel(relaxed.prices.line_time)[0], 1.0])
     weights = elsp.lots.stock_cost_curvature(0.0) / 2 + 1e-100
     for members in elsp.families():
         outside = np.delete(matrices[:, :, members], members, axis=1)
-        entry = (outside.min(axis=1) + outside.mean(axis=1)) / 2 - setups[:, members]
-        entry = entry.mean(axis=1)
+        # Halfway from the least change into the family to the mean, less the setup counted already.
+        into_family = (outside.min(axis=1) + outside.mean(axis=1)) / 2 - setups[:, members]
+        into_family = into_family.mean(axis=1)
         paid, weight = price @ setups[:, members], weights[members]
         # paid / weight is an item's own cycle squared, and `shared` that of those who share.
         ranks = np.argsort(paid / weight)
-        shared = ((price @ entry + paid[ranks].cumsum()) / weight[ranks].cumsum()).min()
+        shared = ((price @ into_family + paid[ranks].cumsum()) / weight[ranks].cumsum()).min()
         shares = np.maximum(shared * weight - paid, 0.0) + 1e-100
-        setups[:, members] += np.outer(entry, shares / shares.sum())
+        setups[:, members] += np.outer(into_family, shares / shares.sum())
     return setups[0], setups[1]
 
 
@@ -92,8 +100,8 @@ class Frequencies:
     def __init__(self, elsp: Elsp, setup_times: Floats, setup_costs: Floats) -> None:
         self.elsp, self.setup_times, self.setup_costs = elsp, setup_times, setup_costs
         _, cycles, self.prices = relaxation(elsp, setup_times, setup_costs)
-        self.own = elsp.clipped(cycles)
-        paid = float(((setup_costs + elsp.lots.stock_cost(self.own)) / self.own).sum())
+        self.own_cycles = cycles = elsp.clipped(cycles)
+        paid = float(((setup_costs + elsp.lots.stock_cost(cycles)) / cycles).sum())
         self.typical_cost = paid or 1 / elsp.day
 
     def resource_cost(self, covers: Floats) -> Floats:
@@ -121,6 +129,7 @@ class Frequencies:
         temperature = temperature * self.typical_cost / len(self.elsp)
         costs = self._priced(cycles[:, None] / options)
         appeal = rng.gumbel(size=options.shape) - costs / temperature
+        # The bonus for staying put grows with the items, so that about as few change in any plant.
         appeal[0] += np.log(len(self.elsp) / 3 + 1)
         chosen = np.choose(appeal.argmax(axis=0), options)
         chosen = np.where(chosen.sum(axis=1, keepdims=True) <= MOST_RUNS, chosen, counts)
@@ -136,9 +145,10 @@ class Frequencies:
 
     def _rounded(self, cycles: Floats, allowed: Indices) -> list[Pattern]:
         """The best patterns whose numbers are on the ladder `allowed`, from a column of cycles."""
-        params, wanted = FrequencyParams, cycles / self.own * (1 - 1e-9)
+        params, wanted = FrequencyParams, cycles / self.own_cycles * (1 - 1e-9)
         above = np.searchsorted(allowed, wanted).clip(1, len(allowed) - 1)
         fewer, more = (self._priced(cycles / allowed[each]) for each in (above - 1, above))
+        # The number below the wanted one, unless the number above is cheaper.
         counts = allowed[above - (fewer <= more * (1 + 1e-9))]
         costs, runs = np.minimum(fewer, more).sum(axis=1), counts.sum(axis=1)
         usable = np.isfinite(costs) & (runs <= MOST_RUNS)
@@ -150,12 +160,12 @@ class Frequencies:
         sizes = np.floor(np.log(runs + 0.5) / np.log(params.size_ratio))
         classes = (usable & (sizes == size) for size in np.unique(sizes[usable]))
         rows = np.array([first_minimum(np.where(each, costs, np.inf)) for each in classes])
-        promise = costs[rows] / self.typical_cost + params.doubling_penalty * np.log2(runs[rows])
-        return [Pattern(counts[row], float(cycles[row, 0])) for row in rows[ranked(promise)]]
+        estimates = costs[rows] / self.typical_cost + params.doubling_penalty * np.log2(runs[rows])
+        return [Pattern(counts[row], float(cycles[row, 0])) for row in rows[ranked(estimates)]]
 
     def _cycles(self) -> Floats:
         """The trial cycles of the line, in whole steps if there is a cycle step."""
-        elsp, own, params, cap = self.elsp, self.own, FrequencyParams, self.elsp.max_cycle
+        elsp, own, params, cap = self.elsp, self.own_cycles, FrequencyParams, self.elsp.max_cycle
         low = max(own.min(), elsp.min_cover.max())
         high = max(min(params.reach * own.max(), MOST_RUNS / (1 / own).sum()), 2 * low)
         cycles = np.geomspace(min(low, cap), min(high, cap), params.cycles)

@@ -8,6 +8,9 @@ and the dual value of line time. A little noise keeps the same move from being d
 - A respacing puts back all runs of one item evenly, perhaps with one more or one less.
 - With changeovers, a block of consecutive runs is shifted, copied or dropped.
 - Where a limit binds a lot, a run in or beside that lot is moved, dropped or added.
+
+A lot's *cover time* runs from the start of its run to the start of the item's next. Costs are
+*avoidable* costs per time unit: those of setups and stock, above what any plan pays.
 """
 
 from collections.abc import Iterable, Iterator
@@ -50,7 +53,11 @@ class SequenceMove(NamedTuple):
 
 
 class Neighbourhood:
-    """The moves from one timing. Slot k is the gap just after run k."""
+    """The moves from one timing. Slot k is the gap just after run k.
+
+    Arrays have an entry per run: `following` is the position of its item's next run, `busy` the
+    time of its setup and run, `ends` when it ends, and `idle` the time from then to the next setup.
+    """
 
     def __init__(self, elsp: Elsp, timing: Timing, rng: np.random.Generator) -> None:
         self.elsp, self.timing, self.rng = elsp, timing, rng
@@ -60,7 +67,7 @@ class Neighbourhood:
         lots, previous = elsp.lots.take(self.sequence), np.argsort(self.following)
         setup_times = elsp.changeovers.along(self.sequence)[0]
         run_times = lots.run_time(timing.covers)
-        self.taken, self.ends = setup_times + run_times, timing.starts + run_times
+        self.busy, self.ends = setup_times + run_times, timing.starts + run_times
         next_setups = np.append(timing.starts[1:], cycle) - np.roll(setup_times, -1)
         self.idle = np.maximum(next_setups - self.ends, 0.0)
         self.cost_per_run = (timing.cost or 1 / cycle) / self.size
@@ -68,16 +75,18 @@ class Neighbourhood:
         slope = lots.stock_cost_slope(timing.covers) / cycle
         curvature = lots.stock_cost_curvature(timing.covers) / cycle
         self.slope = slope[previous] - slope
+        # An item's only run covers the whole cycle wherever it is, so its curvature is 0.
         self.curvature = (self.counts[self.sequence] > 1) * (curvature[previous] + curvature)
         self._shifts = self._likely_shifts()
 
     def sample(self, count: int) -> list[SequenceMove]:
         """Up to `count` moves, of kinds drawn at random."""
-        kinds = [self._respace] * 2 + [self._recount] * 2 + [self._swap, self._shift]
+        # A kind is listed as many times as its weight in the draw.
+        kinds = [self._respace] * 2 + [self._add_or_drop_run] * 2 + [self._swap, self._shift]
         if self.elsp.sequence_matters:
             kinds += [self._shift, self._shift_block, self._shift_block, self._copy_or_drop_block]
         if self.timing.cover_duals.any():
-            kinds += [self._relieve] * MoveParams.relief_weight
+            kinds += [self._ease_limit] * MoveParams.relief_weight
         moves = (kinds[kind]() for kind in self.rng.integers(len(kinds), size=count))
         return [move for move in moves if move]
 
@@ -142,25 +151,26 @@ class Neighbourhood:
         if direction < 0:
             slots, idle = (passed - 1) % self.size, self.idle[passed]
         # The run moves by `distance`, and each run that it passes by `push` the other way.
-        distance = np.cumsum(self.taken[passed] + idle, axis=1)
-        push = np.maximum(self.taken[:, None] - np.cumsum(idle, axis=1) - self.idle[slots], 0.0)
-        first = self.slope[:, None] * distance - push * np.cumsum(self.slope[passed], axis=1)
-        second = self.curvature[:, None] * distance**2 + push**2 * self.curvature[passed].cumsum(1)
-        left = self.rng.uniform(*MoveParams.curvature_left, slots.shape)
-        costs = direction * first + second / 2 * left
+        distance = np.cumsum(self.busy[passed] + idle, axis=1)
+        push = np.maximum(self.busy[:, None] - np.cumsum(idle, axis=1) - self.idle[slots], 0.0)
+        linear = self.slope[:, None] * distance - push * np.cumsum(self.slope[passed], axis=1)
+        square = self.curvature[:, None] * distance**2 + push**2 * self.curvature[passed].cumsum(1)
+        share_left = self.rng.uniform(*MoveParams.curvature_left, slots.shape)
+        costs = direction * linear + square / 2 * share_left
         items = self.sequence[:, None]
         passes_itself = np.cumsum(self.sequence[passed] == items, axis=1) > 0
         return np.where(passes_itself, np.inf, costs + self._detour(slots, items, items)), slots
 
-    def _slot_costs(self, runs: Indices, times: Floats, taken: float, curvature: float) -> Floats:
+    def _slot_costs(self, runs: Indices, times: Floats, busy: float, curvature: float) -> Floats:
         """[..., slot]: the estimated cost of putting these runs there, when they belong at `times`.
 
-        They take the time `taken`, and `curvature` is that of their cost as they stray.
+        They hold the line for the time `busy`. `curvature` is their cost's, as they stray.
         """
         cycle = self.timing.cycle
+        # From the intended time to each slot, the shorter way round the cycle.
         away = (self.ends - times[..., None] + cycle / 2) % cycle - cycle / 2
         costs = (curvature / 2 + self.cost_per_run / cycle**2) * away**2
-        costs += self.timing.time_duals * np.maximum(taken - self.idle, 0.0) / 2
+        costs += self.timing.time_duals * np.maximum(busy - self.idle, 0.0) / 2
         first, last = self.sequence[runs[[0, -1]]]
         return self._noisy(costs + self._detour(np.arange(self.size), first, last))
 
@@ -174,26 +184,28 @@ class Neighbourhood:
         times = (np.arange(count) + phases) / count * self.timing.cycle
         least = (count > 1) * self.cost_per_run * (count / self.timing.cycle) ** 2
         curvature = max(self.curvature[runs].mean(), least)
-        costs = self._slot_costs(runs, times, self.taken[runs].sum() / count, curvature)
+        costs = self._slot_costs(runs, times, self.busy[runs].sum() / count, curvature)
         phase = costs.min(axis=2).sum(axis=1).argmin() if self.rng.random() < 0.5 else 0
         places = costs[phase].argmin(axis=1) + 0.5
         return SequenceMove(runs.tolist(), [item] * count, places.tolist())
 
-    def _recount(self) -> SequenceMove | None:
+    def _add_or_drop_run(self) -> SequenceMove | None:
+        """A respacing with one run more or one less."""
         return self._respace(1 if self.rng.random() < 0.5 else -1)
 
     def _swap(self) -> SequenceMove | None:
-        """Two runs trade places."""
+        """Two runs trade places. They are at most about half a cover time apart."""
         first = int(self.rng.integers(self.size))
-        reach = self.size / self.counts[self.sequence[first]] / 2
-        pair = [first, (first + 1 + int(self.rng.random() ** 2 * reach)) % self.size]
+        farthest = self.size / self.counts[self.sequence[first]] / 2
+        pair = [first, (first + 1 + int(self.rng.random() ** 2 * farthest)) % self.size]
         items = self.sequence[pair[::-1]].tolist()
         return SequenceMove(pair, items, [*pair]) if items[0] != items[1] else None
 
-    def _relieve(self) -> SequenceMove | None:
+    def _ease_limit(self) -> SequenceMove | None:
         """Move, drop or add a run in or next to a lot on which a limit binds."""
         weights = self.timing.cover_duals**MoveParams.relief_focus
         lot = int((weights * self.rng.random(self.size)).argmax())
+        # How many runs start within that lot's cover time.
         span = (self.following[lot] - lot - 1) % self.size + 1
         run, other = (lot + self.rng.integers(-1, span + 1, 2)) % self.size
         item, kind = int(self.sequence[run]), self.rng.random()
@@ -217,8 +229,9 @@ class Neighbourhood:
         time = np.array(self.timing.starts[runs[0]] + delay)
         curvature = self.cost_per_run * MoveParams.block_stiffness / self.timing.cycle**2
         curvature += self.curvature[runs].sum()
-        costs = self._slot_costs(runs, time, self.taken[runs].sum(), curvature)
+        costs = self._slot_costs(runs, time, self.busy[runs].sum(), curvature)
         costs[np.append(runs, runs[0] - 1)] = np.inf
+        # The hundredths keep the block's runs in order within the one slot.
         places = costs.argmin() + 0.5 + np.arange(len(runs)) / 100
         return SequenceMove([], self.sequence[runs].tolist(), places.tolist())
 

@@ -3,6 +3,9 @@
 Lots cost least when each item's runs are evenly spaced. `evenly_spread` starts from that ideal, and
 `annealed` repairs it for the time that runs take. With changeovers the neighbours matter more, so
 `in_rounds` builds the sequence from basic periods that all follow one good tour.
+
+A *pattern* says how often each item runs per cycle, and a *tour* is a sequence with one run of each
+item. A lot's *cover time* runs from the start of its run to the start of the item's next.
 """
 
 from collections.abc import Sequence
@@ -42,8 +45,9 @@ def evenly_spread(pattern: Pattern, rng: Generator, parent: Timing | None = None
     """
     counts = pattern.counts
     items = np.repeat(np.arange(len(counts)), counts)
-    numbers = np.arange(len(items)) - (np.cumsum(counts) - counts)[items]
-    places = (numbers + rng.random(len(counts))[items]) / counts[items]
+    run_numbers = np.arange(len(items)) - (np.cumsum(counts) - counts)[items]
+    # Each run's start, as a share of the cycle.
+    places = (run_numbers + rng.random(len(counts))[items]) / counts[items]
     if parent:
         same = np.bincount(parent.sequence) == counts
         by_item = np.argsort(parent.sequence, kind="stable")
@@ -64,21 +68,23 @@ def in_rounds(elsp: Elsp, pattern: Pattern, tour: Indices, rng: Generator) -> Ca
     run_times, setups = elsp.lots.run_time(cycle / counts), elsp.changeovers
     distance = sum(each / (each.mean() or 1) for each in (setups.times, setups.costs))
     distance = np.broadcast_to(distance, (count, count))
-    present, loads = np.zeros((rounds, count), dtype=bool), np.zeros(rounds)
+    # [round, place in the tour]: whether that item runs in it. And each round's run time.
+    runs_in_round, loads = np.zeros((rounds, count), dtype=bool), np.zeros(rounds)
     levelling = 10 ** rng.uniform(*SequencingParams.levelling_exponents) * rounds / cycle
+    # The most frequent first, with ties broken at random.
     for item in ranked(rng.random(count) / 2 - counts).tolist():
         score = levelling * loads + 1e-3 * rng.random(rounds)
         # In each round, add the detour between the runs that would come before and after.
-        if len(slots := np.flatnonzero(present)):
+        if len(slots := np.flatnonzero(runs_in_round)):
             following = np.searchsorted(slots, each_round * count + place[item])
             before, after = tour[slots[np.array([following - 1, following % len(slots)])] % count]
             score += distance[before, item] + distance[item, after] - distance[before, after]
         # A row for each way to take evenly spaced rounds.
-        spots = (np.arange(counts[item]) * rounds // counts[item] + each_round[:, None]) % rounds
-        chosen = spots[ranked(score[spots].sum(axis=1))[0]]
-        present[chosen, place[item]] = True
+        choices = (np.arange(counts[item]) * rounds // counts[item] + each_round[:, None]) % rounds
+        chosen = choices[ranked(score[choices].sum(axis=1))[0]]
+        runs_in_round[chosen, place[item]] = True
         loads[chosen] += run_times[item]
-    return Candidate(tour[np.flatnonzero(present) % count], cycle)
+    return Candidate(tour[np.flatnonzero(runs_in_round) % count], cycle)
 
 
 def annealed(
@@ -91,22 +97,27 @@ def annealed(
     a swap to every other pair of neighbouring slots, in all the candidates at once.
     """
     runs = max(len(candidate.sequence) for candidate in candidates)
+    # An even number, so that every slot has a partner.
     slots = 2 * int(runs * (1 + SequencingParams.idle_slots_per_run) / 2 + 1)
     by_item = zip(candidates, *_widths_and_stiffnesses(frequencies, candidates, rng), strict=True)
     rings = [_ring(slots, *each) for each in by_item]
     items, following, width, stiffness, cover = map(np.concatenate, zip(*rings, strict=True))
     previous = np.argsort(following + np.repeat(slots * np.arange(len(candidates)), slots))
+    # [candidate, pair]: the two slots of each pair. A slot keeps its number as it moves.
     left, right = np.arange(len(items)).reshape(len(candidates), -1, 2).transpose(2, 0, 1)
     next_pair = np.roll(np.arange(slots // 2), -1)
     for temperature in temperatures:
         # A swap delays the left slot by the width of the right, and advances the right likewise.
         later, earlier = width[right], width[left]
         before_left, before_right = previous[left], previous[right]
-        rise = stiffness[left] * later * (later + cover[before_left] - cover[left])
-        rise += stiffness[right] * earlier * (earlier - cover[before_right] + cover[right])
-        tolerated = rng.standard_exponential(rise.shape) - SequencingParams.least_gain
-        swap = rise < temperature * tolerated
+        energy_change = stiffness[left] * later * (later + cover[before_left] - cover[left])
+        energy_change += stiffness[right] * earlier * (earlier - cover[before_right] + cover[right])
+        # Metropolis' rule: a rise passes with the chance exp(−rise / temperature), or a bit less.
+        tolerated = rng.standard_exponential(energy_change.shape) - SequencingParams.least_gain
+        swap = energy_change < temperature * tolerated
+        # Runs of one item never pass each other.
         swap &= before_right != left
+        # Pairs that do not swap move by 0.
         later *= swap
         earlier *= swap
         cover[left] -= later
@@ -135,6 +146,7 @@ def _widths_and_stiffnesses(
     firmness += frequencies.resource_cost(covers) / scale
     stiffnesses = lots.stock_cost_curvature(covers) / scale
     stiffnesses += 10 ** rng.uniform(*params.stiffness_exponents, cycles.shape) * firmness / covers
+    # An item with one run has no unequal lots. The unit is the mean cost of a run.
     stiffnesses *= (counts > 1) * counts.sum(axis=1, keepdims=True) / cycles
     return frequencies.setup_times + lots.run_time(covers), stiffnesses
 

@@ -51,6 +51,6 @@ class MixedShadowCosts:
     def _retimed(self, line: int, relaxed: Elsp, cost: float) -> float:
         table, solver = self.runs.timetables[line], TimingSolver(relaxed, cost or 1 / relaxed.day)
         sequence = np.searchsorted(self.members[line], table.sequence)
-        found = solver.time_in_steps([Candidate(sequence, table.cycle)])
+        found = solver.stepped_timings([Candidate(sequence, table.cycle)])
         self.work += solver.work
         return min((timing.cost for timing in found if not timing.violation), default=cost)
