@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from lotsched_xl.problem.declarations import InputField
+from lotsched_xl.problem.declarations import InputField, Kind
 from lotsched_xl.problem.items import ITEM_FIELDS
 from lotsched_xl.problem.settings import SETTING_FIELDS
 from lotsched_xl.tables.input_sheets import list_sheets
@@ -232,4 +232,18 @@ FIELDS = {
     f"{group}.{name}".lstrip("."): meaning
     for group, meanings in _GROUPS.items()
     for name, meaning in meanings.items()
+}
+
+_INPUTS = {
+    **{f"settings.{key}": field for key, field in SETTING_FIELDS.items()},
+    **{f"inputs.{sheet.key}.{f.key}": f for sheet in list_sheets() for f in sheet.columns},
+}
+# The fields whose ISO text is a date, and those in which it has a time of day too.
+DATE_FIELDS = {
+    *(f"dated.{key}" for key in ("stock.date", "orders.date", "orders.completed", "load.date")),
+    *(name for name, field in _INPUTS.items() if field.kind in (Kind.DATE, Kind.PERIOD)),
+}
+MOMENT_FIELDS = {
+    *(f"dated.runs.{key}" for key in ("setup_start", "start", "end")),
+    *(name for name, field in _INPUTS.items() if field.kind is Kind.MOMENT),
 }

@@ -18,11 +18,15 @@ from lotsched_xl.tables.document import Record
 FIELDS = json_fields.FIELDS | REPORT_FIELDS
 LISTS = (*json_fields.LISTS, *REPORT_LISTS)
 JOIN = "join"
-DATE_FORMAT = "d mmm yyyy"
+_DATE_READERS = {
+    **dict.fromkeys(json_fields.DATE_FIELDS, datetime.date.fromisoformat),
+    **dict.fromkeys(json_fields.MOMENT_FIELDS, datetime.datetime.fromisoformat),
+}
 
 # The closing braces are optional so that a field without them is reported.
 _FIELD = re.compile(r"\{\{(?!\{)(?P<inside>[^{}]*)(?P<closed>\}\})?")
 _TELLS_OF_PLAN = re.compile(r"status|answer|messages|plan\..*|summary\.(?!item|rest).*")
+_SHOWS_ECONOMIC_CYCLE = re.compile(r"economic.*|iterations\..*|sensitivity\..*|summary\.items.*")
 
 Entry: TypeAlias = tuple[int, ...]  # a position in a list, and in each list within it
 
@@ -55,6 +59,7 @@ class Filler:
         self._document = document
         self.faults: list[Fault] = []
         self.tells_of_plan = False  # whether any field so far would show that there is no plan
+        self.shows_economic_cycle = False
 
     def complain(self, place: str, fault: str) -> None:
         """Record a fault of the template."""
@@ -73,6 +78,7 @@ class Filler:
             else:
                 fields.append(ReportField(name, code, *match.span()))
                 self.tells_of_plan |= bool(_TELLS_OF_PLAN.fullmatch(name))
+                self.shows_economic_cycle |= bool(_SHOWS_ECONOMIC_CYCLE.fullmatch(name))
         return fields
 
     def entries(self, lists: Sequence[str], within: Entry = ()) -> list[Entry]:
@@ -115,7 +121,7 @@ class Filler:
                 if position is None:
                     return None
                 found = found[position]
-        return found
+        return _DATE_READERS[name](found) if found and name in _DATE_READERS else found
 
 
 def replace_fields(
@@ -142,7 +148,7 @@ def as_text(value: object, code: str = "") -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime.date):
-        return formats.format_date(value, code or DATE_FORMAT)
+        return formats.format_date(value, code or formats.default_date_format(value))
     if isinstance(value, int | float):
         return formats.format_number(value, code) if code else readable(value, 4)
     return "none" if value is None else str(value)
@@ -183,8 +189,8 @@ def _name_fault(name: str) -> str | None:
 def _format_fault(name: str, code: str) -> str | None:
     if not code or (code == JOIN and _lists_of(name)):
         return None
-    if name == "date":
-        is_sound, examples = formats.is_date_format(code), "yyyy-mm-dd or d mmmm yyyy"
+    if name == "date" or name in _DATE_READERS:
+        is_sound, examples = formats.is_date_format(code), "yyyy-mm-dd, d mmmm yyyy or ddd hh:mm"
     else:
         is_sound, examples = formats.is_number_format(code), "0.00, #,##0 or 0.0%"
     return None if is_sound else f"has a format that is not known. Use one such as {examples}."

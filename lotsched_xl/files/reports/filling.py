@@ -1,7 +1,6 @@
 """The steps that turn a template into a report, in order."""
 
 import itertools
-from collections.abc import Sequence
 
 from lotsched_xl.errors import InputError
 from lotsched_xl.files.package import Package
@@ -60,18 +59,21 @@ def fill(package: Package, document: Record) -> None:
     drop_calculation_chain(package)
     if has_formulas:
         recalculate_on_opening(package)
-    if document["plan"] is None and not filler.tells_of_plan:
-        _add_notice(package, document["answer"], document["warnings"])
+    # Beside a dated plan, the lack of a repeating one matters only to those who are shown T*.
+    matters = not document["dated"] or (document["economic"] and filler.shows_economic_cycle)
+    if document["plan"] is None and matters and not filler.tells_of_plan:
+        _add_notice(package, document)
 
 
-def _add_notice(package: Package, answer: str, warnings: Sequence[str]) -> None:
+def _add_notice(package: Package, document: Record) -> None:
     """Say that there is no plan, on a sheet of its own so as to disturb none of the user's."""
     taken = {entry.title.casefold() for entry in package.sheets}
     titles = itertools.chain(["No plan"], (f"No plan ({n})" for n in itertools.count(2)))
     title = next(title for title in titles if title.casefold() not in taken)
-    page = Page(title, "There is no plan for this plant", [110])
+    lacking = "repeating plan" if document["dated"] else "plan"
+    page = Page(title, f"There is no {lacking} for this plant", [110])
     page.sheet.cells[:] = [cell for cell in page.sheet.cells if cell.row != SIGNATURE_ROW]
-    page.put(1, 0, answer, look.ANSWER)
-    for row, warning in enumerate(warnings, 2):
+    page.put(1, 0, document["answer"], look.ANSWER)
+    for row, warning in enumerate(document["warnings"], 2):
         page.put(row, 0, warning, look.WARNING)
     write_sheet(package, page.finished(), [], StyleTable(package), None)

@@ -19,7 +19,9 @@ _SECTION = re.compile(
     r"(?:(?P<whole>[#0]+(?:,[#0]+)*)(?:\.(?P<fraction>0+#*|#+))?(?P<exponent>[Ee]\+0+)?"
     rf"(?P<percent> ?%)?(?P<after>{_LITERAL}*))?"
 )
-_DATE_PART = re.compile(r"""yyyy|yy|m{1,4}|d{1,4}|"[^"]*"|\\.|[ ,./\-]""", re.IGNORECASE)
+_DATE_PART = re.compile(
+    r"""yyyy|yy|m{1,4}|d{1,4}|hh?|ss?|am/pm|"[^"]*"|\\.|[ ,./:\-]""", re.IGNORECASE
+)
 _LONGEST_CODE = 100
 _EXACT = Context(prec=500, rounding=ROUND_HALF_UP)
 
@@ -59,15 +61,33 @@ def format_number(number: float, code: str) -> str:
     return f"-{text}" if number < 0 and text != _show(0, sections[0]) else text
 
 
+def default_date_format(date: datetime.date) -> str:
+    """The format code for a date that is given none. It shows the time, if there is one."""
+    return "d mmm yyyy hh:mm" if isinstance(date, datetime.datetime) else "d mmm yyyy"
+
+
 def format_date(date: datetime.date, code: str) -> str:
-    """A date as a format code such as "d mmm yyyy" shows it, in English."""
+    """A date as a format code such as "d mmm yyyy hh:mm" shows it, in English."""
     month, weekday = _MONTHS[date.month - 1], _WEEKDAYS[date.weekday()]
-    parts = {
+    time = date.time() if isinstance(date, datetime.datetime) else datetime.time()
+    parts = _DATE_PART.findall(code)
+    keys = [part.lower() for part in parts if part[0].isalpha()]
+    hour = (time.hour % 12 or 12) if "am/pm" in keys else time.hour
+    texts = {
         **{"yyyy": f"{date.year}", "yy": f"{date.year % 100:02}"},
         **{"m": f"{date.month}", "mm": f"{date.month:02}", "mmm": month[:3], "mmmm": month},
         **{"d": f"{date.day}", "dd": f"{date.day:02}", "ddd": weekday[:3], "dddd": weekday},
+        **{"h": f"{hour}", "hh": f"{hour:02}", "s": f"{time.second}", "ss": f"{time.second:02}"},
+        "am/pm": "AM" if time.hour < 12 else "PM",
     }
-    return _DATE_PART.sub(lambda part: parts.get(part[0].lower()) or _unquoted(part[0]), code)
+    # As in Excel, m and mm are minutes when they follow the hour or come before the seconds.
+    shown = (
+        f"{time.minute:0{len(key)}}"
+        if key in ("m", "mm") and (before in ("h", "hh") or after in ("s", "ss"))
+        else texts[key]
+        for before, key, after in zip(["", *keys], keys, [*keys[1:], ""], strict=False)
+    )
+    return "".join(next(shown) if part[0].isalpha() else _unquoted(part) for part in parts)
 
 
 def rounded(number: float | Decimal, places: int) -> Decimal:

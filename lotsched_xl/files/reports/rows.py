@@ -4,7 +4,8 @@ import datetime
 from typing import NamedTuple
 
 from lotsched_xl.files.reports.book import Book
-from lotsched_xl.files.reports.fields import DATE_FORMAT, JOIN, Entry, Filler, Missing, ReportField
+from lotsched_xl.files.reports.fields import JOIN, Entry, Filler, Missing, ReportField
+from lotsched_xl.files.reports.formats import default_date_format
 from lotsched_xl.files.reports.moving import FormulaSite, Mover, Repeat, RowMap
 from lotsched_xl.files.reports.references import COLUMNS, ROWS, reference_of, tokens_of
 from lotsched_xl.files.reports.sheets import Row, StoredCell, StoredSheet, TextRun
@@ -156,8 +157,9 @@ class SheetFiller:
         field = source.fields[0]
         value, code = self._filler.value(field, entry), field.format
         if isinstance(value, datetime.date):
-            value = (value - self._book.package.day_zero).days
-            code = code or ("" if self._styles.has_number_format(cell.style) else DATE_FORMAT)
+            if not (code or self._styles.has_number_format(cell.style)):
+                code = default_date_format(value)
+            value = _serial_day(value, self._book.package.day_zero)
         if code in ("", JOIN):
             return StoredCell(cell.style, None if value == "" else value)
         return StoredCell(self._styles.with_number_format(cell.style, code), value)
@@ -169,6 +171,13 @@ class SheetFiller:
             self.sheet.forget_values(moved)
         if "cm" in dict(cell.marks):  # a dynamic array, which may now spill any distance
             self.sheet.unknown_areas.append(moved._replace(last_row=ROWS, last_column=COLUMNS))
+
+
+def _serial_day(date: datetime.date, day_zero: datetime.date) -> float:
+    if isinstance(date, datetime.datetime):
+        midnight = datetime.datetime.combine(day_zero, datetime.time())
+        return (date - midnight) / datetime.timedelta(days=1)
+    return (date - day_zero).days
 
 
 def _kinds(field: ReportField) -> tuple[str, ...]:
