@@ -48,6 +48,18 @@ def test_a_broken_rule_is_refused_or_else_listed(records, cell, cause):
     assert document["dated"]["lower_bound"] is None
 
 
+def test_a_forbidden_pair_is_refused_with_advice_that_works():
+    def plant(rows, changeovers):
+        records = fixed(rows, Changeovers=f"From|To|Cost; A|B|X; {changeovers}")
+        records["Items"] += [records["Items"][1] | {"Item": name} for name in "CD"]
+        return records
+
+    pair = "A 03-01 09:00|50|; B 03-05 09:00|50|"
+    assert "between the two: D may go there" in refusal(read, plant(pair, "C|B|X"))
+    assert len(built(plant(f"{pair}; D 03-03 09:00|50|", "C|B|X")).problem.fixed) == 3
+    assert "No one item can go between" in refusal(read, plant(pair, "C|B|X; A|D|X"))
+
+
 def test_every_breach_is_listed():
     records = fixed("A 03-01 09:00|300|; B 03-01 11:00|1|; A 03-02 18:00|7|", {"Lot multiple": 100})
     assert len(solved(records, Add_runs="no")["dated"]["breaches"]) == 4

@@ -59,9 +59,10 @@ def build_plant(items: Items, settings: Settings) -> DatedPlant:
     warn_of_lines(problem, frame, lines)
     warn_of_items(problem, frame)
 
-    problem, early_setups, breaches = with_fixed_runs(problem, frame, lines)
+    problem, early_setups, breaches, ways_round = with_fixed_runs(problem, frame, lines)
     for row, text in breaches if settings.add_runs else ():
-        remarks.refuse("fixed_runs", row, "start", f"{text} {_FIXED_RUN_ADVICE}")
+        advice = ways_round.get(row) or _FIXED_RUN_ADVICE
+        remarks.refuse("fixed_runs", row, "start", f"{text} {advice}")
     remarks.raise_faults()
     problem = _with_enough_storage(problem, remarks)
     texts = [text for _, text in breaches]

@@ -11,7 +11,7 @@ from lotsched_xl.dated.building.frame import Frame
 from lotsched_xl.dated.building.lines import Lines
 from lotsched_xl.dated.clock import TIME_TOLERANCE, LineClock
 from lotsched_xl.dated.problem import HOURS_PER_DAY, NO_ITEM, DatedProblem, OpeningLot, Production
-from lotsched_xl.dated.runs import runs_of, setup_between
+from lotsched_xl.dated.runs import Run, runs_of, setup_between, with_setups
 from lotsched_xl.dated.verification import line_breaches
 from lotsched_xl.dated.wording import time_text, units_text
 from lotsched_xl.phrases import counted, listed
@@ -28,6 +28,7 @@ class FixedRuns(NamedTuple):
     problem: DatedProblem
     early_setups: dict[int, float]  # by lot: when a setup began that lies before the start
     breaches: list[tuple[int, str]]  # each with its row of the table
+    ways_round: dict[int, str]  # by row: what would mend its forbidden changeover
 
 
 @dataclass
@@ -177,14 +178,19 @@ class _Placer:
         by_lot = defaultdict(list)
         for number, production in self._placed:
             by_lot[production.line, production.item, production.lot].append((production, number))
-        for run, cause in line_breaches(problem, runs_of(problem, problem.fixed)):
+        runs, ways_round = runs_of(problem, problem.fixed), {}
+        setups = dict(with_setups(problem, runs))
+        for run, cause in line_breaches(problem, runs):
             rows = by_lot[run.line, run.item, run.lot]
             begun = [row for row in rows if row[0].start <= run.start + TIME_TOLERANCE] or rows
             production, number = begun[-1]
             text = self._sentence(run.line, run.item, production.start, cause)
             self._breaches.append((number, text))
+            if (setup := setups[run]) and setup.is_forbidden and setup.after != NO_ITEM:
+                ways_round[number] = _way_round(problem, setup.after, run)
         self._remark()
-        return FixedRuns(problem, self._early_setups, list(dict.fromkeys(self._breaches)))
+        breaches = list(dict.fromkeys(self._breaches))
+        return FixedRuns(problem, self._early_setups, breaches, ways_round)
 
     def _remark(self) -> None:
         remarks = self._frame.remarks
@@ -206,6 +212,26 @@ class _Placer:
         problem = self._problem
         where = f"{problem.item_names[item]} on {problem.line_names[line]}"
         return f"{where}, {time_text(problem.start, start)}: {cause}."
+
+
+def _way_round(problem: DatedProblem, before: int, run: Run) -> str:
+    """Advice for a forbidden change between two fixed runs, however far apart they are."""
+    if problem.production_rate[run.line, run.item] <= 0:
+        return ""
+    bridges = [
+        name
+        for item, name in enumerate(problem.item_names)
+        if problem.production_rate[run.line, item] > 0
+        and not setup_between(problem, run.line, before, item).is_forbidden
+        and not setup_between(problem, run.line, item, run.item).is_forbidden
+    ]
+    otherwise = "take this run off the line, or allow the changeover."
+    if not bridges:
+        return f"No one item can go between the two, so {otherwise}"
+    return (
+        "Fixed runs must keep the rules by themselves, so fix a run of another item between the "
+        f"two: {bridges[0]} may go there. Or {otherwise}"
+    )
 
 
 def _undo_rounding(rows: list[_Row], clock: LineClock) -> None:
