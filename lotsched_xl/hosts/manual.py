@@ -79,8 +79,8 @@ _RULES: list[Sequence[str]] = [
     ("Topic", "Rule"),
     (
         "Settings",
-        "A formula sees only its arguments. Pass `settings`, and the changeover grids if you have "
-        "them, to get what Solve gets. Leave a skipped argument empty: "
+        "A formula sees only its arguments. Pass `settings`, and the changeover grids or list if "
+        "you have them, to get what Solve gets. Leave a skipped argument empty: "
         "`=LOTSCHED_TC(A1:H4,,Settings!A:B)`.",
     ),
     (

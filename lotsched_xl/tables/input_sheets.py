@@ -42,8 +42,9 @@ SETTINGS_SHEET = InputSheet(
 CHANGEOVER_TIMES, CHANGEOVER_COSTS = (
     InputSheet(
         f"Changeover {figures}",
-        f'The grid of changeover {figures}, with "from" down the side and "to" along the top. '
-        "Pass it if you have one, or the formula may differ from Solve.",
+        f'The grid of changeover {figures}, with "from" down the side and "to" along the top, '
+        "or else the list Changeovers, with its header. Pass it if you have one, or the formula "
+        "may differ from Solve.",
         example_range="$A$1:$GZ$210",
     )
     for figures in ("times", "costs")

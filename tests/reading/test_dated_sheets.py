@@ -16,9 +16,11 @@ from tests.support.reading import assert_is_paper, paper_rows, read, refusal
 def test_without_plan_from_a_sheet_of_the_users_own_is_left_alone_with_a_hint(title):
     inputs = read(paper_rows(), others=[Grid(title, [["Whatever", "they"], ["keep", 5.0]])])
     assert_is_paper(inputs)
-    assert f"{title} was not read, since the setting Plan from is blank." in (
-        inputs.warnings if title == "Line rates" else inputs.notes
-    )
+    hint = f"{title} was not read, since the setting Plan from is blank."
+    if title == "Line rates":
+        assert inputs.warnings[0].startswith(f"{hint} So the plan takes all lines to be alike")
+    else:
+        assert hint in inputs.notes
     assert solve(inputs.items, inputs.settings).dated is None
 
 

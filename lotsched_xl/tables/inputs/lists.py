@@ -1,5 +1,6 @@
 """Reading any list sheet from its declaration: a row of headers above a row for each entry."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -99,15 +100,20 @@ def list_rows(sheet: InputSheet, typed: TypedTable) -> ListRows:
     )
 
 
+def header_candidates(sheet: InputSheet, grid: Grid) -> Iterator[set[InputField]]:
+    """For each row that might be the header, from the top, the list's columns that it names."""
+    for cells in grid.rows[:_HEADER_WITHIN]:
+        texts = (cell for cell in cells[:100] if isinstance(cell, str) and not holds_figure(cell))
+        yield {header.field for text in texts if (header := match_header(text, sheet.columns))}
+
+
 def _find_table(
     sheet: InputSheet, grid: Grid, items: ItemTable, findings: Findings
 ) -> Table | None:
     """The first header with every required column, or else the one that comes closest."""
     end, required = grids.last_filled_row(grid) + 1, {f for f in sheet.columns if f.is_required}
     best, best_score = None, (0, 0)
-    for row, cells in enumerate(grid.rows[: min(end, _HEADER_WITHIN)]):
-        texts = (cell for cell in cells[:100] if isinstance(cell, str) and not holds_figure(cell))
-        named = {header.field for text in texts if (header := match_header(text, sheet.columns))}
+    for row, named in enumerate(header_candidates(sheet, grid)):
         if (score := (len(named & required), len(named))) > best_score:
             best, best_score = row, score
         if len(named) > 1 and named >= required:

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from lotsched_xl.errors import InputError
 from lotsched_xl.problem.declarations import Kind
 from lotsched_xl.problem.items import Items
 from lotsched_xl.problem.rows import ROW_TYPES
 from lotsched_xl.problem.settings import SETTING_FIELDS
+from lotsched_xl.problem.time_units import HOURS_PER_WEEK
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.input_sheets import (
     CHANGEOVER_COSTS,
@@ -28,6 +29,8 @@ from lotsched_xl.tables.inputs.changeover_grids import ChangeoverReader
 from lotsched_xl.tables.inputs.changeover_list import (
     changeover_list_if_sound,
     check_changeover_list,
+    formulas_note,
+    with_list_apart,
 )
 from lotsched_xl.tables.inputs.date_order import DateReader
 from lotsched_xl.tables.inputs.items.fields import DEMAND
@@ -51,6 +54,8 @@ from lotsched_xl.tables.inputs.steps.typed_table import TypedTable
 from lotsched_xl.tables.ownership import SIGNATURE_COLUMN, SIGNATURE_ROW, is_signature
 from lotsched_xl.tables.parsing import grids
 from lotsched_xl.tables.parsing.findings import Findings
+
+_Source: TypeAlias = Literal["workbook", "folder", "formula"]
 
 
 def read_sheets(
@@ -105,7 +110,8 @@ def read_lazily(
                 text = "it could stand in for Demand, but only once the setting Plan from is set."
                 findings.refuse(f'The sheet "{name}"', text)
     warn_of_unread(unread, findings, all_are_input=all_are_input)
-    return _assemble(chosen, typed, grids_by_key, findings)
+    source: _Source = "folder" if all_are_input else "workbook"
+    return _assemble(chosen, typed, grids_by_key, findings, source)
 
 
 def _has_demand(table: Table) -> bool:
@@ -141,7 +147,7 @@ def read_ranges(items: Grid, settings: Grid | None = None, **others: Grid | None
         )
     if table.start == 0:
         findings.note("The range has no headers, so it was read as P, D, α, c, v, S and I.")
-    return _assemble(table, typed, others, findings)
+    return _assemble(table, typed, with_list_apart(others), findings, "formula")
 
 
 def _itself(grid: Grid) -> Grid:
@@ -158,10 +164,17 @@ def _unless_ours(load: Callable[[], Grid | None]) -> Grid | None:
 
 
 def _assemble(
-    table: Table, typed: TypedSettings, others: Mapping[str, Grid | None], findings: Findings
+    table: Table,
+    typed: TypedSettings,
+    others: Mapping[str, Grid | None],
+    findings: Findings,
+    source: _Source,
 ) -> Inputs:
     """Read the items, and then the `others`, which are by the key of their sheet."""
     read = ItemTable(table, typed, findings)
+    others = dict(others)
+    # With no dated plan, a sheet with this title may be the user's own, and is read on trial.
+    on_trial = None if typed.is_dated or source == "formula" else others.pop(CHANGEOVERS.key, None)
     entries = _read_lists(others, read, typed, findings)
     hours = typed.working_hours
     if typed.is_dated and hours is None:
@@ -184,8 +197,12 @@ def _assemble(
     grids_read = [columns.get(each.key, {}) for each in (CHANGEOVER_TIMES, CHANGEOVER_COSTS)]
     if changes := entries.get(CHANGEOVERS.key):
         check_changeover_list(changes, changeovers, *grids_read)
-    elif (grid := others.get(CHANGEOVERS.key)) and not typed.is_dated:
-        lists |= changeover_list_if_sound(grid, read, typed, changeovers, grids_read, priced)
+    elif on_trial:
+        lists |= changeover_list_if_sound(on_trial, read, typed, changeovers, grids_read, priced)
+    if source == "workbook" and _has_demand(table):
+        if CHANGEOVERS.key in lists:
+            findings.note(formulas_note(grids_read))
+        _note_unseen_hours(typed, hours, findings)
     check_currencies(priced, findings)
     findings.raise_faults()
 
@@ -219,6 +236,14 @@ def _assemble(
     )
 
 
+def _note_unseen_hours(typed: TypedSettings, hours: float | None, findings: Findings) -> None:
+    if typed.working_hours is None and hours not in (None, HOURS_PER_WEEK):
+        findings.note(
+            "Formulas do not see the Calendar. Fill in Working hours per week, or they may differ "
+            "from Results."
+        )
+
+
 def _read_lists(
     others: Mapping[str, Grid | None], items: ItemTable, typed: TypedSettings, findings: Findings
 ) -> dict[str, TypedTable]:
@@ -226,7 +251,7 @@ def _read_lists(
     found = {
         sheet: entries
         for sheet in list_sheets()
-        if (grid := others.get(sheet.key)) and (typed.is_dated or sheet is not CHANGEOVERS)
+        if (grid := others.get(sheet.key))
         if (entries := read_entries(sheet, grid, items, typed, findings))
     }
     cells = {
@@ -246,7 +271,12 @@ def _is_wanted(sheet: InputSheet, typed: TypedSettings, findings: Findings) -> b
     if typed.turns_on(sheet):
         return True
     setting = SETTING_FIELDS[sheet.needs_setting].title
-    # The repeating plan would be another if it knew the line rates, so this must not be missed.
-    say = findings.warn if sheet is LINE_RATES else findings.note
-    say(f"{sheet.title} was not read, since the setting {setting} is blank.")
+    text = f"{sheet.title} was not read, since the setting {setting} is blank."
+    if sheet is LINE_RATES:
+        findings.warn(
+            f"{text} So the plan takes all lines to be alike, at the figures on Items, and may put "
+            f"an item on a line that cannot make it. Set {setting} for a dated plan that uses them."
+        )
+    else:
+        findings.note(text)
     return False
