@@ -1,5 +1,6 @@
 """Each day's demand: the orders, and what they leave of the forecast (forecast consumption)."""
 
+import datetime
 import math
 from collections import defaultdict
 from collections.abc import Mapping
@@ -48,6 +49,7 @@ def daily_demand(frame: Frame) -> Floats:
             "delivery day, so they were left on their own days."
         )
     _warn_of_uncovered_days(frame, forecasts)
+    _warn_of_months(frame, forecasts)
     return demand
 
 
@@ -121,4 +123,31 @@ def _warn_of_uncovered_days(frame: Frame, forecasts: Mapping[int, Mapping[int, f
         frame.remarks.warnings.append(
             f"There is no forecast {'; '.join(spans[:3])}{'; and more' * (len(spans) > 3)}. Only "
             "orders count on those days. Extend the Forecast, or shorten the Horizon."
+        )
+
+
+def _warn_of_months(frame: Frame, forecasts: Mapping[int, Mapping[int, float]]) -> None:
+    """Monthly figures whose buckets are not the months that were surely meant."""
+
+    def starts_month(day: int) -> bool:
+        ordinal = min(frame.start.toordinal() + day, datetime.date.max.toordinal())
+        return datetime.date.fromordinal(ordinal).day == 1
+
+    uneven, by_last_day = [], []
+    for item, figures in forecasts.items():
+        *starts, end = _bucket_edges(figures)
+        if starts[1:] and all(starts_month(day + 1) for day in starts):
+            by_last_day.append(item)
+        elif starts[1:] and all(map(starts_month, starts)) and not starts_month(end):
+            is_used = figures[starts[-1]] and starts[-1] < frame.days and end > 0
+            uneven += [item] if is_used else []
+    if by_last_day:
+        frame.remarks.warnings.append(
+            f"Forecast: the dates for {frame.listed(by_last_day)} are the last days of months, but "
+            "a figure lasts from its date onwards. Date each by the first day that it covers."
+        )
+    if uneven:
+        frame.remarks.warnings.append(
+            f"Forecast: the last month for {frame.listed(uneven)} was taken to be as long as the "
+            "one before it, which it is not. Add the next month, even with a figure of 0."
         )

@@ -38,14 +38,19 @@ def calendar_hours(items: TypedTable, lists: Mapping[str, TypedTable], lines: in
     if "calendar" not in lists:
         items.findings.note("There is no Calendar, so the lines are open at all hours.")
         return HOURS_PER_WEEK
+    hours = weekly_hours(items, lists, lines)
+    items.findings.note(hours_note(hours))
+    return hours
+
+
+def weekly_hours(items: TypedTable, lists: Mapping[str, TypedTable], lines: int) -> float:
+    """The mean over the lines of the hours in the calendar's weekly open rows."""
     columns = {field.key: labels for field, labels in lists["calendar"].labels.items()}
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     # A row whose day was refused is left out, so that the other faults can still be found.
     shifts = [Shift(**row) for row in rows if row["day"]]
     named = [line for typed in lists.values() for line in _column(typed, "line")]
-    hours = Lines(_column(items, "line"), named, shifts, lines).weekly_hours()
-    items.findings.note(hours_note(hours))
-    return hours
+    return Lines(_column(items, "line"), named, shifts, lines).weekly_hours()
 
 
 def needs(items: TypedTable, lists: Mapping[str, TypedTable]) -> DatedNeeds:

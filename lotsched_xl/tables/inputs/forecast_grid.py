@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from lotsched_xl.phrases import listed
-from lotsched_xl.tables.cells import Grid, Value
+from lotsched_xl.tables.cells import Date, Grid, Value
 from lotsched_xl.tables.input_sheets import InputSheet
 from lotsched_xl.tables.parsing import grids
 from lotsched_xl.tables.parsing.dates import looks_like_date
@@ -21,6 +21,7 @@ from lotsched_xl.tables.parsing.text import (
 )
 
 _HEADER_WITHIN = 50  # rows from the top
+_BY_LAST_DAY = re.compile(r"\b(?:week|wk|period|month)s?[ -]end(?:ing|ed)?\b|\bw/e\b")
 
 
 def as_list(
@@ -34,7 +35,8 @@ def as_list(
     if found is None:
         return None
     top, side, dated = found
-    header = grid.rows[top]
+    _check_first_days(grid, top, findings)
+    header, header_row = grid.rows[top], top
     unit = "".join(re.findall(r" ?[(\[].*[)\]]", label(grids.cell_at(grid, top, side))))
     rows: list[list[Value]] = [["Item", "Date", f"Quantity{unit}"]]
     origins = [[(top, side)] * 3]
@@ -43,14 +45,20 @@ def as_list(
         filled = set(grids.filled(grid.rows[row]))
         if filled.isdisjoint(dated) or grids.is_same_row(grid.rows[row], header):
             continue
+        if _heads_a_block(grid, row, top, side, dated):
+            header, header_row = grid.rows[row], row
+            continue
         unread.update(
             c for c in filled.difference(dated, [side]) if holds_figure(grid.rows[row][c])
         )
         for column in dated:
             cell = grids.cell_at(grid, row, column)
+            date = grids.cell_at(grid, header_row, column)
+            if is_blank(date) and is_blank(cell):
+                continue  # a later block may be narrower
             figure = 0.0 if is_blank(cell) or is_nothing(cell) else cell
-            rows.append([grids.cell_at(grid, row, side), header[column], figure])
-            origins.append([(row, side), (top, column), (row, column)])
+            rows.append([grids.cell_at(grid, row, side), date, figure])
+            origins.append([(row, side), (header_row, column), (row, column)])
     _check_unread(grid, top, sorted(unread), dated, findings)
     listed_grid = replace(grid, rows=rows, first_row=0, first_column=0, merged=())
     return listed_grid, lambda row, column: grids.place(grid, *origins[row][column])
@@ -72,6 +80,30 @@ def _find_header(sheet: InputSheet, grid: Grid) -> tuple[int, int, list[int]] | 
             side = named.get("item", filled[0] if filled[0] < dated[0] else dated[0] - 1)
             return top, side, dated
     return None
+
+
+def _heads_a_block(grid: Grid, row: int, top: int, side: int, dated: list[int]) -> bool:
+    """Whether a row is the header again, with the dates of a further block of figures."""
+    corner, cells = grids.cell_at(grid, top, side), [grids.cell_at(grid, row, c) for c in dated]
+    is_alike = folded(label(grids.cell_at(grid, row, side))) == folded(label(corner))
+    return is_alike and all(is_blank(cell) or _is_date(cell) for cell in cells)
+
+
+def _check_first_days(grid: Grid, top: int, findings: Findings) -> None:
+    """Dates that end their buckets would put each figure a whole bucket late."""
+    advice = "but a figure lasts from its date onwards. Date each by the first day that it covers."
+    for row, cells in enumerate(grid.rows[: top + 1]):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str) and _BY_LAST_DAY.search(folded(cell)):
+                text = f"{quoted(cell)} speaks of last days, {advice}"
+                if row == top:
+                    findings.refuse(grids.place(grid, row, column), text)
+                else:
+                    findings.warn(text)
+
+
+def _is_date(cell: Value) -> bool:
+    return isinstance(cell, Date) or _is_text_date(cell)
 
 
 def _is_text_date(cell: Value) -> bool:

@@ -1,5 +1,6 @@
 """Reading any list sheet from its declaration: a row of headers above a row for each entry."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -37,6 +38,14 @@ from lotsched_xl.tables.parsing.text import (
 )
 
 _HEADER_WITHIN = 50  # rows from the top; titles and notes take fewer
+# Headers of text that may change what a row means, as "cancelled" or "pallets" would.
+_QUALIFIES_ROWS = re.compile(
+    r"\b(?:status|state|units?|uom|include|active|cancell?ed|blocked|hold|shipped|delivered)\b"
+)
+_FORECAST_LAYOUTS = (
+    "a forecast is a list whose Date is the first day of each bucket, or a grid with items down "
+    "the side and dates along the top. A date needs its year, as in 2027-03-01 or Mar 2027."
+)
 
 
 def read_entries(
@@ -55,11 +64,16 @@ def read_entries(
     headers = {folded(column.text) for column in table.columns}
     ignore = [name for name in settings.ignored_columns if folded(name) in headers]
     assignment = assign_columns(table, table.columns, sheet.columns, ignore, findings)
+    if sheet is FORECAST and not origin and len(assignment.sources) < len(sheet.columns):
+        findings.refuse(grids.place(grid, table.top, 0), _FORECAST_LAYOUTS)
     if assignment.refused or not (rows := _entry_rows(table, assignment, items, findings)):
         return None
     if unread := [c.text for c in assignment.spare if c.text in assignment.ignored]:
-        has_figures = any(table.has_figures_under(each.position) for each in assignment.spare)
-        (findings.warn if has_figures else findings.note)(f"Columns not read: {listed(unread)}.")
+        matters = any(
+            table.has_figures_under(each.position) or _QUALIFIES_ROWS.search(folded(each.text))
+            for each in assignment.spare
+        )
+        (findings.warn if matters else findings.note)(f"Columns not read: {listed(unread)}.")
     typed = TypedTable(table, assignment.sources, rows, findings)
     typed.read_figures(settings.decimal_mark, items.typed.mark)
     _match_items(typed, sheet, items)

@@ -1,11 +1,12 @@
 """Reading a whole workbook or text file, or the ranges given to a formula."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, Literal, TypeAlias
 
-from lotsched_xl.errors import InputError
+from lotsched_xl.errors import Fault, InputError
 from lotsched_xl.problem.declarations import Kind
 from lotsched_xl.problem.items import Items
 from lotsched_xl.problem.rows import ROW_TYPES
@@ -33,6 +34,7 @@ from lotsched_xl.tables.inputs.changeover_list import (
     with_list_apart,
 )
 from lotsched_xl.tables.inputs.date_order import DateReader
+from lotsched_xl.tables.inputs.dated_slips import warn_of_slips
 from lotsched_xl.tables.inputs.items.fields import DEMAND
 from lotsched_xl.tables.inputs.items.plausibility import plausibility_warnings
 from lotsched_xl.tables.inputs.items.reader import ItemTable
@@ -56,6 +58,8 @@ from lotsched_xl.tables.parsing import grids
 from lotsched_xl.tables.parsing.findings import Findings
 
 _Source: TypeAlias = Literal["workbook", "folder", "formula"]
+_LACKS_RATE = re.compile(r'headed "Production rate"|production rate is blank')
+_LINE_RATES_ARE_OFF = Fault("The sheet Line rates counts only once the setting Plan from is set.")
 
 
 def read_sheets(
@@ -111,7 +115,13 @@ def read_lazily(
                 findings.refuse(f'The sheet "{name}"', text)
     warn_of_unread(unread, findings, all_are_input=all_are_input)
     source: _Source = "folder" if all_are_input else "workbook"
-    return _assemble(chosen, typed, grids_by_key, findings, source)
+    try:
+        return _assemble(chosen, typed, grids_by_key, findings, source)
+    except InputError as error:
+        is_off = not typed.is_dated and find_sheet(sheets, LINE_RATES, Findings())
+        if is_off and _LACKS_RATE.search(str(error)):
+            raise InputError([*error.problems, _LINE_RATES_ARE_OFF]) from None
+        raise
 
 
 def _has_demand(table: Table) -> bool:
@@ -215,6 +225,7 @@ def _assemble(
     items = Items(**columns, **rows)
     if typed.is_dated:
         dated_tables.check_plant(items, settings, read.typed, typed, lists)
+        warn_of_slips(read.typed, entries, typed)
     if read.scale.working_hours is None:
         findings.note("Working hours per week is not set, so the line works all 168.")
     first_row = table.grid.first_row

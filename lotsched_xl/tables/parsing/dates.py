@@ -100,6 +100,12 @@ def looks_like_date(cell: Value) -> bool:
         return True
 
 
+def names_month(cell: Value) -> bool:
+    """Whether a cell that was read as a period is a whole month, as Mar 2027 is."""
+    text = folded(cell) if isinstance(cell, str) else ""
+    return not re.search(r"\d[- ]?w\d", text) and _period_from_text(text) is not None
+
+
 def _date_or_span(cell: Value, style: DateStyle) -> object:
     text = folded(cell) if isinstance(cell, str) else ""
     text = re.sub(r"^(\d\d?) ?- ?(\d\d?)( [^\W\d]+ \d{4})$", r"\1\3 to \2\3", text)  # 1-5 Mar 2027

@@ -29,7 +29,9 @@ def make_room(state: State) -> None:
         lot, old = state.lots[node], state.journal[entry]
         if lot.item != UNUSED and (old.item == UNUSED or old.line != lot.line):
             rate = state.modes[lot.line, lot.item].good_rate
-            hours = (lot.range_to - lot.range_from) / rate / state.days[lot.item, lot.due_day].growth
+            hours = (
+                (lot.range_to - lot.range_from) / rate / state.days[lot.item, lot.due_day].growth
+            )
             other = hopped(state, node, signed(state, geometric(state, 0.3)))
             if is_lot(state, other) and other != node:
                 grow(state, other, -hours, uniform(state) < 0.5)

@@ -3,8 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
+from lotsched_xl.problem.weekdays import weekdays
 from lotsched_xl.tables.cells import Grid, Value
 from lotsched_xl.tables.input_sheets import SETTINGS
 from lotsched_xl.tables.parsing import grids
@@ -45,6 +47,7 @@ def find_setting_rows(grid: Grid, findings: Findings) -> Iterator[SettingRow]:
     first_heading = min(layout.heading_rows, default=-1)
     for row, columns in filled.items():
         setting = _row_at(grid, row, layout.name, layout.value, layout.unit)
+        setting = _with_all_weekdays(grid, row, layout, setting)
         is_title = row < first_heading and not is_setting(setting.name)
         if row not in layout.heading_rows and not is_title:
             yield from _checked(setting, _beyond_value(grid, row, layout), findings)
@@ -81,6 +84,18 @@ def _row_at(grid: Grid, row: int, name: int, value: int, unit: int) -> SettingRo
         grids.place(grid, row, value),
         label(after) if is_short or after == "000s" else "",
     )
+
+
+def _with_all_weekdays(grid: Grid, row: int, layout: _Layout, setting: SettingRow) -> SettingRow:
+    """A list of weekdays goes on into the next cells, as Mon,Wed,Fri does in a CSV file.
+
+    Not so where the next column is headed as a default or an example.
+    """
+    headings = (grids.cell_at(grid, top, layout.value + 1) for top in layout.heading_rows[:1])
+    if any(folded(label(cell)) not in ("", *_UNIT_HEADINGS, *_PROSE_HEADINGS) for cell in headings):
+        return setting
+    days = list(takewhile(weekdays, map(label, grid.rows[row][layout.value :])))
+    return setting._replace(value=", ".join(days), unit="") if days[1:] else setting
 
 
 def _checked(setting: SettingRow, beyond: Value, findings: Findings) -> Iterator[SettingRow]:
