@@ -5,6 +5,7 @@ those that look like a percentage or a time are queried.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import zip_longest
 
 from lotsched_xl.hosts.ranges import Cells, Raw
 from lotsched_xl.phrases import readable
@@ -31,7 +32,14 @@ def doubts(ranges: Mapping[str, Cells], inputs: Inputs) -> Iterator[str]:
             )
         elif column.unit.endswith(("hours", "minutes", "seconds")):
             yield from _clock_doubt(figures, f'under "{column.header}"')
-    if times and not times.sheet and "day" not in str(times.rows[:1]).casefold():
+    if "changeovers" in inputs.lists:
+        arrays = (
+            cells for name, cells in ranges.items() if "changeover" in name and not cells.sheet
+        )
+        for cells in (column for array in arrays for column in zip_longest(*array.rows)):
+            if "day" not in str(cells).casefold():
+                yield from _clock_doubt(_figures([cells]), "in the list of changeovers")
+    elif times and not times.sheet and "day" not in str(times.rows[:1]).casefold():
         yield from _clock_doubt(_figures(times.rows), "in changeover_times")
 
 

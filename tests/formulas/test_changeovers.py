@@ -87,3 +87,12 @@ def test_results_say_that_formulas_do_not_see_the_calendar_s_hours():
     records, note = dated.sheets({"Demand (per day)": 10}), "Formulas do not see the Calendar"
     assert note in " ".join(dated.read(records).notes)
     assert note not in " ".join(dated.read(records, Working_hours_per_week="56").notes)
+
+
+def test_a_list_that_is_an_array_is_queried_where_its_times_have_lost_their_format():
+    def check(time):
+        rows = [["From", "To", "Time (min)", "Cost"], ["A", "B", time, 70.0]]
+        return evaluate("LOTSCHED_CHECK", [ITEMS, None, None, rows])[0][0]
+
+    assert "was not read as 0:30" in check(30 / 1440)
+    assert check(30.0) == "OK"

@@ -6,7 +6,7 @@ from lotsched_xl.dated.building import build_plant
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.inputs.workbook import read_sheets
 from tests.support import dated
-from tests.support.reading import paper_rows, read, refusal
+from tests.support.reading import formatted, paper_rows, read, refusal
 
 ORDER = "Item|Date|Quantity; A|2027-03-02|5"
 
@@ -50,6 +50,15 @@ def warnings(title, text):
         ),
         ("Stock", "Item|Quantity|Status; A|5|Blocked", "Item|Quantity|Bay; A|5|North", "not read"),
         ("Stock", "Item|Quantity|Unit; A|5|pallets", "Item|Quantity|Note; A|5|Fine", "not read"),
+        ("Calendar", "Day|Type; Mon|Holiday", "Day|Type; Mon|Early", "not read"),
+        ("Forecast", "Item|UoM|2027-03-01; A|kg|7", "Item|Note|2027-03-01; A|ok|7", "not read"),
+        (
+            "Forecast",
+            "In thousands; Item|2027-03-01; A|7",
+            "In thousands; Item (000s)|2027-03-01; A|7",
+            "names a unit",
+        ),
+        ("Stock", "Stock (000s); Item|Quantity; A|7", "Bay 2,000; Item|Quantity; A|7", "a unit"),
     ],
 )
 def test_a_likely_slip_is_warned_of(title, slip, sound, warning):
@@ -103,3 +112,23 @@ def test_items_whose_rates_are_all_in_line_rates_are_told_of_plan_from(rates):
     line_rates = Grid("Line rates", [["Item", "Line", "Production rate"], ["A", "1", 9000.0]])
     assert "Plan from" in refusal(read, rows, others=[line_rates])
     assert "Plan from" not in refusal(read, rows)
+
+
+@pytest.mark.parametrize("title", ["Stock", "Forecast"])
+def test_a_list_may_have_its_own_name_as_a_title_just_above_it(title):
+    items = with_sheet(title, f"{title}; Item|Quantity|Date; A|7|2027-03-01")[0].items
+    assert [row.quantity for row in getattr(items, title.lower())] == [7]
+
+
+@pytest.mark.parametrize("title", ["Holidays", "Orders 2027", "stock_today"])
+def test_a_sheet_named_like_a_list_is_not_passed_over_in_silence(title):
+    assert f'The sheet "{title}" was not read' in warnings(title, "Item|Quantity; A|7")
+    assert not read(paper_rows(), others=[Grid(title, [["Item"], ["A"]])]).warnings
+
+
+@pytest.mark.parametrize(("serial", "is_warned"), [(46421.0, True), (46461.0, False)])
+def test_true_dates_that_a_spreadsheet_may_have_swapped(serial, is_warned):
+    """3 February beside the text 15/03/2027 was probably 02/03/2027. 15 March cannot be so."""
+    days = [formatted(serial, "dd/mm/yyyy"), "15/03/2027"]
+    orders = [{"Item": "A", "Date": day, "Quantity": 5} for day in days]
+    assert ("swapped" in " ".join(dated.read(dated.sheets(Orders=orders)).warnings)) == is_warned

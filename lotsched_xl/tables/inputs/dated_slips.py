@@ -8,10 +8,12 @@ from typing import Any
 
 from lotsched_xl.phrases import listed, readable
 from lotsched_xl.problem.time_units import DAYS_IN
+from lotsched_xl.tables.cells import Date
 from lotsched_xl.tables.inputs.dated_tables import weekly_hours
+from lotsched_xl.tables.inputs.lists import date_fields
 from lotsched_xl.tables.inputs.settings.values import TypedSettings
 from lotsched_xl.tables.inputs.steps.typed_table import TypedTable
-from lotsched_xl.tables.parsing.dates import names_month
+from lotsched_xl.tables.parsing.dates import names_month, proven_order
 from lotsched_xl.tables.parsing.text import is_blank, is_nothing
 
 
@@ -19,6 +21,8 @@ def warn_of_slips(
     items: TypedTable, lists: Mapping[str, TypedTable], settings: TypedSettings
 ) -> None:
     """Record each such warning. The `lists` are by their keys, and have no faults."""
+    for typed in lists.values():
+        _warn_of_swapped_dates(typed)
     if forecast := lists.get("forecast"):
         _warn_of_lone_months(forecast)
     if calendar := lists.get("calendar"):
@@ -42,6 +46,25 @@ def _has_long_period(*tables: TypedTable | None) -> bool:
         if field.key == "production_rate"
         for unit, _ in column.by_unit()
     )
+
+
+def _warn_of_swapped_dates(typed: TypedTable) -> None:
+    """A spreadsheet that opens a foreign CSV file swaps day and month where it can.
+
+    It leaves the other dates as text, so the sign is a mix with no true date after the 12th.
+    """
+    for field in date_fields(typed):
+        cells = typed.cells[field]
+        pairs = zip(cells, typed.labels[field], strict=True)
+        true = [
+            day for cell, day in pairs if isinstance(cell, Date) and isinstance(day, datetime.date)
+        ]
+        could_be_swapped = any(d.day != d.month for d in true) and all(d.day <= 12 for d in true)
+        if could_be_swapped and proven_order(cells):
+            typed.findings.warn(
+                f'"{field.title}" mixes text with true dates, none of them after the 12th. A '
+                "spreadsheet may have swapped their day and month on opening a CSV file."
+            )
 
 
 def _warn_of_lone_months(forecast: TypedTable) -> None:

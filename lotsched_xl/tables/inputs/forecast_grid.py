@@ -7,6 +7,7 @@ from dataclasses import replace
 from lotsched_xl.phrases import listed
 from lotsched_xl.tables.cells import Date, Grid, Value
 from lotsched_xl.tables.input_sheets import InputSheet
+from lotsched_xl.tables.inputs.sheet_titles import warn_of_unit_in_title
 from lotsched_xl.tables.parsing import grids
 from lotsched_xl.tables.parsing.dates import looks_like_date
 from lotsched_xl.tables.parsing.findings import Findings, Place
@@ -21,6 +22,7 @@ from lotsched_xl.tables.parsing.text import (
 )
 
 _HEADER_WITHIN = 50  # rows from the top
+_UNIT_COLUMN = re.compile(r"units?(?: of measure)?|uom")
 _BY_LAST_DAY = re.compile(r"\b(?:week|wk|period|month)s?[ -]end(?:ing|ed)?\b|\bw/e\b")
 
 
@@ -38,9 +40,12 @@ def as_list(
     _check_first_days(grid, top, findings)
     header, header_row = grid.rows[top], top
     unit = "".join(re.findall(r" ?[(\[].*[)\]]", label(grids.cell_at(grid, top, side))))
+    if not unit:
+        warn_of_unit_in_title(grid, top + 1, findings)
     rows: list[list[Value]] = [["Item", "Date", f"Quantity{unit}"]]
     origins = [[(top, side)] * 3]
-    unread: set[int] = set()
+    units = {c for c, cell in enumerate(header) if _UNIT_COLUMN.fullmatch(folded(label(cell)))}
+    unread = units - {side}
     for row in range(top + 1, grids.last_filled_row(grid) + 1):
         filled = set(grids.filled(grid.rows[row]))
         if filled.isdisjoint(dated) or grids.is_same_row(grid.rows[row], header):

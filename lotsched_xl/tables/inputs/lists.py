@@ -16,6 +16,7 @@ from lotsched_xl.tables.inputs.items.fields import FAMILY
 from lotsched_xl.tables.inputs.items.reader import ItemTable
 from lotsched_xl.tables.inputs.items.totals import ONLY_TOTAL
 from lotsched_xl.tables.inputs.settings.values import TypedSettings
+from lotsched_xl.tables.inputs.sheet_titles import warn_of_unit_in_title
 from lotsched_xl.tables.inputs.steps.columns import ColumnAssignment, Table, assign_columns
 from lotsched_xl.tables.inputs.steps.quantity_units import GoodsUnits, convert_goods
 from lotsched_xl.tables.inputs.steps.time_conversion import (
@@ -38,9 +39,10 @@ from lotsched_xl.tables.parsing.text import (
 )
 
 _HEADER_WITHIN = 50  # rows from the top; titles and notes take fewer
-# Headers of text that may change what a row means, as "cancelled" or "pallets" would.
-_QUALIFIES_ROWS = re.compile(
-    r"\b(?:status|state|units?|uom|include|active|cancell?ed|blocked|hold|shipped|delivered)\b"
+# Headers and text that may change what a row means, as "cancelled" or "pallets" would.
+_QUALIFYING_HEADER = re.compile(r"\b(?:status|state|units?|uom)\b")
+_QUALIFYING_CELL = re.compile(
+    r"yes|no|y|n|x|true|false|closed|holiday|maintenance|cancell?ed|blocked|on hold"
 )
 _FORECAST_LAYOUTS = (
     "a forecast is a list whose Date is the first day of each bucket, or a grid with items down "
@@ -69,11 +71,12 @@ def read_entries(
     if assignment.refused or not (rows := _entry_rows(table, assignment, items, findings)):
         return None
     if unread := [c.text for c in assignment.spare if c.text in assignment.ignored]:
-        matters = any(
-            table.has_figures_under(each.position) or _QUALIFIES_ROWS.search(folded(each.text))
-            for each in assignment.spare
-        )
+        matters = any(_may_matter(table, each.position, each.text) for each in assignment.spare)
         (findings.warn if matters else findings.note)(f"Columns not read: {listed(unread)}.")
+    if not any(
+        source.unit.multiple or source.unit.period for source in assignment.sources.values()
+    ):
+        warn_of_unit_in_title(grid, table.top, findings)
     typed = TypedTable(table, assignment.sources, rows, findings)
     typed.read_figures(settings.decimal_mark, items.typed.mark)
     _match_items(typed, sheet, items)
@@ -82,6 +85,14 @@ def read_entries(
     _read_labels_and_refuse_blanks(typed)
     typed.refuse_unreadable()
     return typed
+
+
+def _may_matter(table: Table, column: int, header: str) -> bool:
+    """Whether a column that is not read has figures, or text that may change what a row means."""
+    if table.has_figures_under(column) or _QUALIFYING_HEADER.search(folded(header)):
+        return True
+    cells = set(grids.column_of(table.body, column))
+    return any(_QUALIFYING_CELL.fullmatch(folded(label(cell))) for cell in cells)
 
 
 def date_fields(typed: TypedTable) -> list[InputField]:
@@ -137,7 +148,12 @@ def _find_table(
         names = {*items.spellings, *map(folded, filter(None, items.typed.labels.get(FAMILY, ())))}
         under = enumerate(grid.rows[best + 1 : best + _HEADER_WITHIN], best + 1)
         entries = (row for row, cells in under if names & {folded(label(c)) for c in cells})
-        head = replace(grid, rows=grid.rows[: next(entries, end)])
+        rows = list(grid.rows[: next(entries, end)])
+        # A title such as "Stock" is a name for a column too, but no part of a complete header.
+        has_title = best and grids.filled(rows[best - 1]) == grids.filled(rows[best])[:1]
+        if has_title and best_score[0] == len(required):
+            rows[best - 1] = []
+        head = replace(grid, rows=rows)
         top, bottom, columns = read_header(head, best, sheet.columns)
         return Table(grid, columns, top, bottom + 1, end)
     if end:

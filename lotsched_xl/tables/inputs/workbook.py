@@ -113,7 +113,7 @@ def read_lazily(
             elif sheet.key in ("orders", "forecast") and not _has_demand(chosen):
                 text = "it could stand in for Demand, but only once the setting Plan from is set."
                 findings.refuse(f'The sheet "{name}"', text)
-    warn_of_unread(unread, findings, all_are_input=all_are_input)
+    warn_of_unread(unread, findings, is_dated=typed.is_dated, all_are_input=all_are_input)
     source: _Source = "folder" if all_are_input else "workbook"
     try:
         return _assemble(chosen, typed, grids_by_key, findings, source)
