@@ -26,13 +26,13 @@ class SearchParameters:
     """Work is counted in steps of the compiled loop, of about 10 nanoseconds each."""
 
     chains: int = 2  # annealed side by side. A fixed number, so that the cores decide nothing
-    work_per_lot: float = 1.2e7  # of each chain at the usual effort, times the root of the lines
+    work_per_lot: float = 1e7  # of each chain at the usual effort, times the root of the lines
     small_plan: int = 25  # with fewer lots, the work per lot falls with the square of their number
     least_work: float = 2e7
-    most_work: float = 1e10
+    most_work: float = 5e9
     warm_up_work_per_item_day: float = 4e3
     # The shares of the work for annealing the whole plan, in turn. The rest goes on windows.
-    whole_plan_shares: tuple[float, ...] = (0.04, 0.36)
+    whole_plan_shares: tuple[float, ...] = (0.02, 0.08, 0.5)
     checkpoint_share: float = 0.2  # of the work, between two linear programmes for the quantities
     share_without_safety_stock: float = 0.4
 
