@@ -30,7 +30,8 @@ MEASURED = """
 import resource, subprocess, sys, time
 started = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True)
-seconds, peak = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+seconds = time.perf_counter() - started
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 print(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
 """
 
@@ -77,6 +78,10 @@ def gap_of(dated):
     return "none" if dated["gap"] is None else f"{dated['gap']:.1%}"
 
 
+def taken(seconds, megabytes):
+    return f"{seconds:.1f} s | {megabytes:.0f} MB"
+
+
 def show_plants(root, expected):
     print("| Plant | Cost | Over the best known | Gap to our bound | Late | Time | Memory |")
     found = {}
@@ -85,10 +90,7 @@ def show_plants(root, expected):
         replay(Plant(read_folder(root / name)), dated)
         found[name] = dated["cost"], seconds
         figures = f"{over(dated['cost'], reference)} | {gap_of(dated)} | {dated['late']:g}"
-        row = (
-            f"| {name} | {dated['cost']:,.2f} | {figures} | {seconds:.1f} s | {megabytes:.0f} MB |"
-        )
-        print(row, flush=True)
+        print(f"| {name} | {dated['cost']:,.2f} | {figures} | {taken(seconds, megabytes)} |")
     return found
 
 
@@ -106,7 +108,7 @@ def show_peer(root, expected, found, factor):
         for name, limit, cost in zip(names, limits, costs, strict=True):
             theirs = cost if isinstance(cost, str) else over(cost, expected[name])
             ours = over(found[name][0], expected[name])
-            print(f"| {name} | {limit:.0f} s | {theirs} | {ours} |", flush=True)
+            print(f"| {name} | {limit:.0f} s | {theirs} | {ours} |")
 
 
 def show_growth():
@@ -116,9 +118,7 @@ def show_growth():
             folder = write_folder(larger_dairy(copies, weeks), Path(scratch, f"{copies}-{weeks}"))
             dated, seconds, megabytes = solved(folder)
             size = f"{12 * copies} | {copies} | {7 * weeks} | {dated['late']:g}"
-            print(
-                f"| {size} | {gap_of(dated)} | {seconds:.1f} s | {megabytes:.0f} MB |", flush=True
-            )
+            print(f"| {size} | {gap_of(dated)} | {taken(seconds, megabytes)} |")
 
 
 def main():

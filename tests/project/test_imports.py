@@ -54,6 +54,7 @@ def test_a_layer_imports_only_from_those_before_it(layer):
     barred = HOST_LIBRARIES if place < LAYERS.index("hosts") else set()
     barred = barred | FILE_LIBRARIES if place < LAYERS.index("files") else barred
     for path, (top, *rest) in imports_of(layer):
-        assert top not in barred, path
+        # The compiled search reads its own source, to know when its cache is out of date.
+        assert top not in barred or (top, path.name) == ("pathlib", "compiled.py"), path
         assert top != "lotsched_xl" or (rest and rest[0] in allowed), path
         assert [top, *rest[:1]] != ["xlwings", "pro"], path

@@ -38,7 +38,7 @@ class Window(NamedTuple):
 class Anneal(NamedTuple):
     """One run of one chain."""
 
-    start: Snapshot | None  # None for the fixed runs alone
+    start: Snapshot | None  # None to construct a first plan
     cooling: Cooling
     work: float
     seed: int
@@ -87,6 +87,7 @@ class Chains:
             state.lots[: len(task.start.nodes)] = task.start.nodes
             state.pieces[: len(task.start.pieces)] = task.start.pieces
             chain["node_count"] = len(task.start.nodes)
+        chain["construction_left"] = 0 if task.start else state.days.size
         state.days[:], state.items[:] = self.empty.days, self.empty.items
         state.storage[:] = self.empty.storage
         chain["rng"] = np.random.SeedSequence(task.seed).generate_state(1, np.uint64)
@@ -114,6 +115,12 @@ class Chains:
 
     def _finish(self, state: State) -> Snapshot:
         chain = state.chain[0]
+        while chain["construction_left"] and not self._stop.is_set():
+            chain["pause_at"] += _SLICE / 100
+            anneal(state)
+            if chain["work"] > self.parameters.most_construction_work:
+                chain["construction_left"], chain["needs_tidying"] = 0, True
+        chain["work"] = chain["pause_at"] = chain["epoch_end"] = 0.0
         while chain["pause_at"] < chain["total_work"] and not self._stop.is_set():
             chain["pause_at"] = min(chain["pause_at"] + _SLICE, chain["total_work"])
             anneal(state)

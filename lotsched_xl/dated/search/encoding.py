@@ -16,12 +16,16 @@ from lotsched_xl.dated.problem import (
 from lotsched_xl.dated.runs import runs_of, setup_between
 from lotsched_xl.dated.search.kernel import state as records
 from lotsched_xl.dated.search.kernel.state import INSTANT, NO_NODE, UNUSED, Records, State
-from lotsched_xl.dated.search.requirements import cumulative_requirement, growth_factors
+from lotsched_xl.dated.search.requirements import (
+    cumulative_requirement,
+    growth_factors,
+    usual_cover,
+)
 from lotsched_xl.dated.search.stretches import stretches_of
 from lotsched_xl.dated.stock import StockProjection, opening_younger_than, project_stock
 from lotsched_xl.problem.items import Floats
 
-_MOST_LOTS = 40_000
+_MOST_LOTS = 80_000
 # How much a changeover's time counts beside its cost, in choosing places to try.
 _WEIGHT_OF_TIME = 0.3
 
@@ -130,6 +134,7 @@ def _items(problem: DatedProblem, modes: Records) -> Records:
     is_partly_lost = (problem.backorder_share > 0) & (problem.backorder_share < 1)
     is_renewed = items["expires"] & problem.safety_stock.any(axis=1)
     items["may_need_extra"] = is_partly_lost | is_renewed
+    items["usual_cover"] = usual_cover(problem, modes["good_rate"])
     return items
 
 

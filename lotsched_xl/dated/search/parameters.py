@@ -30,13 +30,14 @@ class SearchParameters:
     small_plan: int = 25  # with fewer lots, the work per lot falls with the square of their number
     least_work: float = 2e7
     most_work: float = 5e9
+    most_construction_work: float = 1e9
     warm_up_work_per_item_day: float = 4e3
     # The shares of the work for annealing the whole plan, in turn. The rest goes on windows.
     whole_plan_shares: tuple[float, ...] = (0.02, 0.08, 0.5)
     checkpoint_share: float = 0.2  # of the work, between two linear programmes for the quantities
     share_without_safety_stock: float = 0.4
 
-    warm_up: Cooling = Cooling(1.0, 0.1)
+    warm_up: Cooling = Cooling(0.2, 0.05)
     whole_plan: Cooling = Cooling(0.5, 0.02)
     window: Cooling = Cooling(0.3, 0.02)
     window_heat_spread: float = 3.0  # each window starts up to this factor hotter or colder

@@ -27,6 +27,8 @@ from lotsched_xl.dated.stock import opening_younger_than
 from lotsched_xl.problem.items import Floats, Indices
 
 _MOST_ITERATIONS = 60_000
+# A larger programme would take many seconds, in which it could not be interrupted.
+_MOST_ITEM_DAYS = 12_000
 # Less work than this in a day, in hours, is the solver's rounding.
 _SLIVER = 1e-8
 
@@ -45,11 +47,13 @@ class _Span(NamedTuple):
 def best_quantities(
     problem: DatedProblem, lots: Sequence[Lot], shortage_allowed: float
 ) -> list[Lot] | None:
-    """The same lots with the best daily quantities, or None if the solver finds none.
+    """The same lots with the best daily quantities, or None if none are found.
 
     Unpriced lateness is minimised first, then the shortfall of safety stock, and then the cost.
     Backorders and lost sales may cost at most `shortage_allowed`.
     """
+    if problem.demand.size > _MOST_ITEM_DAYS:
+        return None
     program = LinearProgram()
     # HiGHS's presolve can take a programme that is only just feasible for infeasible.
     program.set_options(primal_feasibility_tolerance=1e-9, presolve="off")

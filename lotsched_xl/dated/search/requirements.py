@@ -15,6 +15,8 @@ from lotsched_xl.problem.items import Floats
 
 # Growth is capped at e to this power, far short of overflow.
 _LARGEST_EXPONENT = 500.0
+# Of the spare line time, the shelf life and the storage, what the first plan aims to use.
+_SHARE_USED = 0.7
 
 
 def growth_factors(problem: DatedProblem) -> Floats:
@@ -50,3 +52,39 @@ def cumulative_requirement(
         wanted = np.maximum(sales[np.minimum(days + release, problem.days - 1)], sales + missing)
         required[item] = np.maximum.accumulate(wanted)
     return required
+
+
+def carrying_cost(problem: DatedProblem) -> Floats:
+    """[item]: the cost of holding a unit for a day, with making and discarding what decays."""
+    return problem.holding_cost + problem.decay_rate * (
+        problem.disposal_cost + problem.good_unit_cost
+    )
+
+
+def usual_cover(problem: DatedProblem, good_rate: Floats) -> Floats:
+    """[item]: whole days for a lot to last, by the economic order quantity, for a first plan.
+
+    They are longer where the setups would not fit, and leave some shelf life and storage to spare.
+    `good_rate` is [line, item], and 0 where the line cannot make the item.
+    """
+    daily, eligible = problem.demand.mean(axis=1) + 1e-100, good_rate > 0
+
+    def mean_over_lines(figures: Floats) -> Floats:
+        return np.asarray((figures * eligible).sum(axis=0) / np.maximum(eligible.sum(axis=0), 1))
+
+    setup_hours, setup_cost = (
+        mean_over_lines(np.where(np.isfinite(table), table, 0.0).mean(axis=1))
+        for table in (problem.setup_hours, problem.setup_cost)
+    )
+    open_hours = sum(float(np.diff(hours).sum()) for hours in problem.open_hours) / problem.days
+    run_hours = daily @ mean_over_lines(1 / np.where(eligible, good_rate, 1.0))
+    to_fit = setup_hours.sum() / max(
+        _SHARE_USED * (open_hours - run_hours), 0.05 * open_hours, 1e-9
+    )
+    economic = np.sqrt(2 * setup_cost / (carrying_cost(problem) * daily + 1e-100))
+    fresh = _SHARE_USED * (problem.shelf_life - problem.release_time + 1)
+    stored = (
+        2 * _SHARE_USED * problem.storage_limit.min() / (problem.space_per_unit @ daily + 1e-100)
+    )
+    cover = np.minimum(np.maximum(economic, to_fit), np.minimum(fresh, stored))
+    return np.asarray(np.clip(np.rint(cover), 1, problem.days))

@@ -26,6 +26,7 @@ from lotsched_xl.dated.search.kernel.compiled import compile_with_progress
 from lotsched_xl.dated.search.kernel.state import LATE, State
 from lotsched_xl.dated.search.parameters import Cooling, SearchParameters
 from lotsched_xl.dated.search.quantities import best_quantities
+from lotsched_xl.dated.search.requirements import carrying_cost
 from lotsched_xl.dated.verification import breaches
 from lotsched_xl.problem.items import Floats
 from lotsched_xl.progress import Progress
@@ -178,13 +179,9 @@ class Search:
     def _warm_up(self) -> Snapshot:
         """A first plan, which shows how many lots there are and what one costs."""
         problem, parameters, chains = self.problem, self.parameters, self.chains
-        carrying_cost = problem.holding_cost + problem.decay_rate * (
-            problem.disposal_cost + problem.good_unit_cost
-        )
+        carrying = carrying_cost(problem)
         setups = problem.setup_cost[np.isfinite(problem.setup_cost)]
-        chains.lot_cost = (
-            float(setups.mean() + (carrying_cost[:, None] * problem.demand).mean()) or 1
-        )
+        chains.lot_cost = float(setups.mean() + (carrying[:, None] * problem.demand).mean()) or 1
         work = parameters.warm_up_work_per_item_day * (problem.demand.size + 25)
         anneals = [
             Anneal(None, parameters.warm_up, work, seed) for seed in range(parameters.chains)
@@ -192,7 +189,7 @@ class Search:
         best = best_of(chains.run(anneals, self._tell), chains.empty.chain["margins"][0])
         lots = lots_in(chains.restored(best))
         pricing = price(problem, runs_of(problem, productions_of(problem, lots)))
-        held = parameters.typical_days_held * float(carrying_cost @ pricing.stock.made.sum(axis=1))
+        held = parameters.typical_days_held * float(carrying @ pricing.stock.made.sum(axis=1))
         chains.lot_cost = (pricing.costs.setup + held) / max(len(lots), 1) or chains.lot_cost
         return best._replace(overtime_weights=np.zeros_like(best.overtime_weights))
 

@@ -18,20 +18,16 @@ from lotsched_xl.dated.search.kernel.compiled import (
     source_digest,
     uniform,
 )
+from lotsched_xl.dated.search.kernel.construction import construct_next
 from lotsched_xl.dated.search.kernel.cooling import count_penalties, next_epoch
-from lotsched_xl.dated.search.kernel.costing import keep_trial, measure_trial, mendable, undo_trial
+from lotsched_xl.dated.search.kernel.costing import keep_trial, mendable, undo_trial
 from lotsched_xl.dated.search.kernel.editing import keep_edits, undo_edits
-from lotsched_xl.dated.search.kernel.ejection import make_room, relieve_overtime
+from lotsched_xl.dated.search.kernel.ejection import make_room
 from lotsched_xl.dated.search.kernel.keeping import keep_if_best, tidy_up
 from lotsched_xl.dated.search.kernel.places import any_lot
 from lotsched_xl.dated.search.kernel.reference import by_reference
-from lotsched_xl.dated.search.kernel.state import MEASURES, NO_NODE, OVERTIME, State
-from lotsched_xl.dated.search.kernel.timing import (
-    is_in_turn,
-    merge_neighbours,
-    retime,
-    update_setups,
-)
+from lotsched_xl.dated.search.kernel.state import NO_NODE, State
+from lotsched_xl.dated.search.kernel.trial import settle, weighted_rise
 from lotsched_xl.dated.search.kernel.tuning import MOVE_ODDS, MOVES, SCREENING
 
 _CUMULATIVE_ODDS = np.cumsum(MOVE_ODDS) / np.cumsum(MOVE_ODDS)[-1]
@@ -81,25 +77,6 @@ def _propose(state: State, kind: int, node: int) -> bool:  # noqa: C901
 
 
 @inlined
-def _settle(state: State, most_for_setups: float) -> float:
-    """Time the edited plan. Returns the added cost of setups, or infinity to give the move up."""
-    chain, setups = state.chain[0], 0.0
-    for link in range(MOVES.longest_ejection_chain + 1):
-        merge_neighbours(state)
-        chain.headroom += setups
-        setups = update_setups(state)
-        chain.headroom -= setups
-        if setups > most_for_setups or not retime(state):
-            return math.inf
-        if link == MOVES.longest_ejection_chain or uniform(state) > MOVES.ejection_odds:
-            break
-        if not relieve_overtime(state):
-            chain.has_failed |= chain.stale_count > 0
-            break
-    return setups if is_in_turn(state) and not chain.has_failed else math.inf
-
-
-@inlined
 def _is_accepted(state: State, kind: int) -> bool:
     chain = state.chain[0]
     chain.headroom, chain.has_failed = 0.0, False
@@ -112,13 +89,10 @@ def _is_accepted(state: State, kind: int) -> bool:
     allowed = -temperature * math.log(1.0 - uniform(state))
     credit = mendable(state)
     chain.headroom += allowed + credit
-    setups = _settle(state, allowed + credit + SCREENING.savings_margin * chain.savings[kind])
+    setups = settle(state, allowed + credit + SCREENING.savings_margin * chain.savings[kind])
     if setups == math.inf:
         return False
-    measure_trial(state)
-    rise = chain.overtime_rise + MOVES.node_charge * temperature * chain.added_nodes
-    for measure in range(OVERTIME + 1, MEASURES):
-        rise += chain.weights[measure] * (chain.trial[measure] - chain.measures[measure])
+    rise = weighted_rise(state) + MOVES.node_charge * temperature * chain.added_nodes
     if not rise <= allowed:
         undo_trial(state)
         return False
@@ -131,7 +105,7 @@ def _is_accepted(state: State, kind: int) -> bool:
 
 def _with_digest(digest: int) -> Callable[[State], None]:
     def anneal(arrays: State) -> None:
-        """Try moves until the chain's `work` reaches its `pause_at`."""
+        """Try moves until the chain's `work` reaches its `pause_at`, or a first plan is made."""
         state = by_reference(arrays)
         chain = state.chain[0]
         while digest:
@@ -140,6 +114,11 @@ def _with_digest(digest: int) -> Callable[[State], None]:
                 keep_if_best(state)
             if chain.work >= chain.pause_at:
                 return
+            if chain.construction_left:
+                construct_next(state)
+                if not chain.construction_left:
+                    return
+                continue
             if chain.work >= chain.epoch_end:
                 next_epoch(state)
             odds, kind = uniform(state), 0

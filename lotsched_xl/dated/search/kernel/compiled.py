@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import event, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -58,7 +58,17 @@ def compiled(function: _Function, **options: bool) -> _Function:
     inner = numba.njit(
         no_cpython_wrapper=True, pipeline_class=_InnerCompiler, **_OPTIONS, **options
     )
-    return cast(_Function, inner(function))
+    dispatcher = inner(function)
+    # Otherwise it is compiled anew for each mix of literals and of widths among its arguments.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, keywords: resolve(
+        list(map(_widened, args)), keywords
+    )
+    return cast(_Function, dispatcher)
+
+
+def _widened(argument: Any) -> Any:
+    return types.int64 if isinstance(argument, types.Integer) else types.unliteral(argument)
 
 
 def inlined(function: _Function) -> _Function:

@@ -68,6 +68,8 @@ ITEM = _record(
     negligible=_REAL,  # a shortfall that is only rounding
     line_count=_WHOLE,  # of those that can make it
     may_need_extra=_FLAG,  # whether the best plan may make more than the requirement
+    usual_cover=_WHOLE,  # the days that a lot of the first plan is to last
+    given_up_to=_REAL,  # the level up to which the first plan has found no place for a lot
     # Totals over the horizon, under the present plan
     shortage_cost=_REAL,
     backlog=_REAL,
@@ -208,6 +210,7 @@ CHAIN = _record(
     changed_count=_WHOLE,
     # The anneal
     rng=np.uint64,
+    construction_left=_WHOLE,  # the items × days that the first plan has yet to look at
     work=_REAL,
     pause_at=_REAL,  # the work at which the compiled loop returns to Python
     epoch_end=_REAL,

@@ -45,6 +45,7 @@ class MoveTuning(NamedTuple):
     ejection_odds: float = 0.9  # of relieving the overtime that a move has caused
     eject_earlier_odds: float = 0.6  # by making something earlier, and not later
     longest_ejection_chain: int = 3
+    construction_tries: int = 6  # places for each lot of the first plan, and two more per line
     carry_rounds: int = 6  # how many lots on the surplus of a rounded lot is followed
 
 
