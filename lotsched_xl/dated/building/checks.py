@@ -23,7 +23,7 @@ MOST_ITEMS = 1000
 MOST_LINES = 50
 MOST_DAYS = 1100
 MOST_ORDERS = 250_000
-MOST_ITEM_DAYS = 250_000
+MOST_ITEM_DAYS = 120_000
 MOST_CHANGES = 5_000_000  # lines × items × items, the size of the table of setups
 # An unknown item is left out of these, since a system's export lists more than one plant's.
 _EXPORTED = {"orders": "Orders", "forecast": "Forecast", "stock": "Stock"}

@@ -23,7 +23,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _COMPILING = "Compiling the search for this computer, which takes about a minute, once"
 # The functions compiled, and as many again for optimising them all at the end.
-_USUAL_STEPS = 300
+_USUAL_STEPS = 250
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
@@ -34,6 +34,13 @@ class _ForLinkingOnly(JITCodeLibrary):  # type: ignore[misc]
     These are private hooks, so pyproject.toml holds numba to the versions that are tested.
     """
 
+    def add_ir_module(self, module: Any) -> None:
+        """Keep LLVM from inlining what is not marked for it, which would bloat the entry point."""
+        for function in module.functions:
+            if function.blocks and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -43,6 +50,21 @@ class _ForLinkingOnly(JITCodeLibrary):  # type: ignore[misc]
     def get_pointer_to_function(self, name: str) -> int:
         """None exists."""
         return 0
+
+
+class _WholeProgram(JITCodeLibrary):  # type: ignore[misc]
+    """An entry point with all that it calls. numba's O3 takes twice as long, and gains nothing."""
+
+    def _optimize_final_module(self) -> None:
+        manager, builder = self._codegen._module_pass_manager(opt=2, loop_vectorize=False)
+        manager.run(self._final_module, builder)
+
+
+class _EntryCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, func: Callable[..., Any]) -> Any:
+        self.state.library = _WholeProgram(self.state.targetctx.codegen(), func.__name__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(func)
 
 
 class _InnerCompiler(Compiler):  # type: ignore[misc]
@@ -82,7 +104,7 @@ def entry_point(function: Callable[[State], None]) -> Any:
     numba renews its cache when the file of the function itself changes, but not when a file that
     it calls into does. So the function must be a closure over `source_digest()`.
     """
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=_EntryCompiler, **_OPTIONS)(function)
     # Where no folder can be written to, each process compiles for itself.
     with contextlib.suppress(RuntimeError):
         dispatcher.enable_caching()
