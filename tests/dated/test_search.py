@@ -211,3 +211,10 @@ def test_a_long_anneal_reports_progress_and_stops_when_that_raises():
     with pytest.raises(KeyboardInterrupt):
         cheapest_plan(problem, 1, interrupt, endless)
     assert 0 < shares[-1] < 0.01
+
+
+def test_a_search_that_breaks_a_rule_fails_aloud(monkeypatch):
+    problem = built(read_folder(DATED_CASES / "rules-weekend")).problem
+    monkeypatch.setattr("lotsched_xl.dated.search.judge.breaches", lambda *_: ["Runs overlap."])
+    with pytest.raises(RuntimeError, match="Runs overlap"):
+        cheapest_plan(problem, parameters=QUICK)

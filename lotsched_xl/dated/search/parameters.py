@@ -26,10 +26,11 @@ class SearchParameters:
     """Work is counted in steps of the compiled loop, of about 10 nanoseconds each."""
 
     chains: int = 2  # annealed side by side. A fixed number, so that the cores decide nothing
-    work_per_lot: float = 1e7  # of each chain at the usual effort, times the root of the lines
+    work_per_lot: float = 4e6  # of each chain, at the usual effort, on one line for up to
+    usual_days: int = 28  # this long. It grows with the square roots of the lines and of the days
     small_plan: int = 25  # with fewer lots, the work per lot falls with the square of their number
     least_work: float = 2e7
-    most_work: float = 5e9
+    most_work: float = 4e9
     most_construction_work: float = 1e9
     warm_up_work_per_item_day: float = 4e3
     # The shares of the work for annealing the whole plan, in turn. The rest goes on windows.
@@ -38,7 +39,8 @@ class SearchParameters:
     share_without_safety_stock: float = 0.4
 
     warm_up: Cooling = Cooling(0.2, 0.05)
-    whole_plan: Cooling = Cooling(0.5, 0.02)
+    # One chain all but forgets the best plan so far, and the other keeps its outline.
+    whole_plan: tuple[Cooling, ...] = (Cooling(0.5, 0.02), Cooling(0.2, 0.02))
     window: Cooling = Cooling(0.3, 0.02)
     window_heat_spread: float = 3.0  # each window starts up to this factor hotter or colder
     window_lots: tuple[int, int] = (12, 60)

@@ -10,25 +10,23 @@ stop. So more effort can never give a worse plan.
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from lotsched_xl.dated.pricing import Pricing, price
+from lotsched_xl.dated.pricing import price
 from lotsched_xl.dated.problem import DatedProblem, Production
 from lotsched_xl.dated.runs import runs_of
-from lotsched_xl.dated.search.chains import Anneal, Chains, Snapshot, Window, best_of, is_better
+from lotsched_xl.dated.search.chains import Anneal, Chains, Snapshot, Window, best_of
 from lotsched_xl.dated.search.decoding import Lot, lots_in, productions_of
 from lotsched_xl.dated.search.encoding import empty_state
+from lotsched_xl.dated.search.judge import Judge
 from lotsched_xl.dated.search.kernel.annealing import anneal
 from lotsched_xl.dated.search.kernel.compiled import compile_with_progress
 from lotsched_xl.dated.search.kernel.state import LATE, State
 from lotsched_xl.dated.search.parameters import Cooling, SearchParameters
-from lotsched_xl.dated.search.quantities import best_quantities
 from lotsched_xl.dated.search.requirements import carrying_cost
-from lotsched_xl.dated.verification import breaches
-from lotsched_xl.problem.items import Floats
 from lotsched_xl.progress import Progress
 
 _TASK = "Searching for the dated plan"
@@ -59,7 +57,7 @@ def cheapest_plan(
 
 
 def _judge_sales_first(
-    problem: DatedProblem, judge: "Judge", parameters: SearchParameters, report: Progress
+    problem: DatedProblem, judge: Judge, parameters: SearchParameters, report: Progress
 ) -> None:
     """Plan without safety stock, which tells what shortages are allowed, and then add what fits."""
     unsafe = replace(problem, safety_stock=np.zeros_like(problem.safety_stock))
@@ -73,48 +71,6 @@ def _judge_sales_first(
     empty.days["safety_stock"], empty.items["may_need_extra"] = problem.safety_stock, True
     search.allow_shortage(judge.shortage_allowed)
     judge.consider(search.improved(parameters.checkpoint_share))
-
-
-class Judge:
-    """Keeps the best of the plans that it is shown, by the rules themselves."""
-
-    def __init__(self, problem: DatedProblem, margins: Floats) -> None:
-        self.problem, self.margins, self.shortage_allowed = problem, margins, math.inf
-        self.best, self.best_lots = list(problem.fixed), list[Lot]()
-        self._pricing = price(problem, runs_of(problem, self.best))
-        self._last_seen: Sequence[Lot] = ()
-
-    @property
-    def shortage_cost(self) -> float:
-        """What backorders and lost sales cost in the best plan."""
-        return self._shortage_cost(self._pricing)
-
-    def allow_shortage(self, cost: float) -> None:
-        """From now on, a plan whose shortages cost more than this is worse for it."""
-        self.shortage_allowed = cost * (1 + 1e-9)
-
-    def consider(self, lots: Sequence[Lot]) -> None:
-        """Try the lots with the best quantities for their sequences, and as they are."""
-        if lots == self._last_seen:
-            return
-        self._last_seen = lots
-        for each in filter(
-            None, (best_quantities(self.problem, lots, self.shortage_allowed), lots)
-        ):
-            plan = productions_of(self.problem, each)
-            runs = runs_of(self.problem, plan)
-            pricing = price(self.problem, runs)
-            new, best = self._measures(pricing), self._measures(self._pricing)
-            if is_better(new, best, self.margins) and not breaches(self.problem, runs):
-                self.best, self.best_lots, self._pricing = plan, list(each), pricing
-
-    def _shortage_cost(self, pricing: Pricing) -> float:
-        waiting = self.problem.backorder_cost * pricing.stock.backlog.sum(axis=1)
-        return float((waiting + self.problem.lost_sale_cost * pricing.stock.lost.sum(axis=1)).sum())
-
-    def _measures(self, pricing: Pricing) -> Floats:
-        added = max(self._shortage_cost(pricing) - self.shortage_allowed, 0.0)
-        return np.array([0.0, 0.0, pricing.late, added, pricing.below_safety, pricing.cost])
 
 
 class Search:
@@ -134,7 +90,8 @@ class Search:
         self._done, self._planned = 0.0, math.inf
         self.best = self._warm_up()
         lots = max(len(lots_in(self.chains.restored(self.best))), len(problem.item_names))
-        work = parameters.work_per_lot * lots * math.sqrt(len(problem.line_names))
+        spread = len(problem.line_names) * max(problem.days / parameters.usual_days, 1.0)
+        work = parameters.work_per_lot * lots * math.sqrt(spread)
         work *= min(lots / parameters.small_plan, 1.0) ** 2
         self.usual_work = min(max(work, parameters.least_work), parameters.most_work)
 
@@ -152,18 +109,14 @@ class Search:
         """The best lots at each checkpoint that the effort reaches, and at least at the first."""
         parameters = self.parameters
         self._done, self._planned = 0.0, effort * self.usual_work
-        shares = itertools.chain(parameters.whole_plan_shares, itertools.repeat(0.0))
-        spent = 0.0
-        for share in shares:
-            step = share or parameters.checkpoint_share
-            if spent and spent + step > effort + 1e-9:
+        left = max(effort, parameters.whole_plan_shares[0]) + 1e-9
+        for share in parameters.whole_plan_shares:
+            if (left := left - share) < 0:
                 return
-            spent += step
-            if share:
-                self._run(parameters.whole_plan, share * self.usual_work)
-                yield lots_in(self.chains.restored(self.best))
-            else:
-                yield self.improved(step)
+            self._run(itertools.cycle(parameters.whole_plan), share * self.usual_work)
+            yield lots_in(self.chains.restored(self.best))
+        while (left := left - parameters.checkpoint_share) >= 0:
+            yield self.improved(parameters.checkpoint_share)
 
     def improved(self, share: float) -> list[Lot]:
         """The best lots after this share of the usual work has gone on windows."""
@@ -173,7 +126,8 @@ class Search:
             lots = low * (high / low) ** self._rng.random()
             work = min(parameters.window_work_per_lot * lots, share * self.usual_work / 3)
             heat = parameters.window_heat_spread ** self._rng.uniform(-1, 1)
-            self._run(replace(parameters.window, hot=heat * parameters.window.hot), work, lots)
+            cooling = replace(parameters.window, hot=heat * parameters.window.hot)
+            self._run(itertools.repeat(cooling), work, lots)
         return lots_in(self.chains.restored(self.best))
 
     def _warm_up(self) -> Snapshot:
@@ -193,9 +147,11 @@ class Search:
         chains.lot_cost = (pricing.costs.setup + held) / max(len(lots), 1) or chains.lot_cost
         return best._replace(overtime_weights=np.zeros_like(best.overtime_weights))
 
-    def _run(self, cooling: Cooling, work: float, window_lots: float | None = None) -> None:
+    def _run(
+        self, coolings: Iterator[Cooling], work: float, window_lots: float | None = None
+    ) -> None:
         anneals = [
-            Anneal(self.best, cooling, work, int(seed), self._window(window_lots))
+            Anneal(self.best, next(coolings), work, int(seed), self._window(window_lots))
             for seed in self._rng.integers(2**32, size=self.parameters.chains)
         ]
         found = self.chains.run(anneals, self._tell)

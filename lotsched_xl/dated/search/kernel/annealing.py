@@ -92,7 +92,7 @@ def _is_accepted(state: State, kind: int) -> bool:
     setups = settle(state, allowed + credit + SCREENING.savings_margin * chain.savings[kind])
     if setups == math.inf:
         return False
-    rise = weighted_rise(state) + MOVES.node_charge * temperature * chain.added_nodes
+    rise = weighted_rise(state)
     if not rise <= allowed:
         undo_trial(state)
         return False

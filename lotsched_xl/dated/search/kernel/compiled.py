@@ -9,9 +9,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event, types
+from numba.core import config, event, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 
 from lotsched_xl.dated.search.kernel.state import State
 from lotsched_xl.progress import Progress
@@ -52,21 +53,6 @@ class _ForLinkingOnly(JITCodeLibrary):  # type: ignore[misc]
         return 0
 
 
-class _WholeProgram(JITCodeLibrary):  # type: ignore[misc]
-    """An entry point with all that it calls. numba's O3 takes twice as long, and gains nothing."""
-
-    def _optimize_final_module(self) -> None:
-        manager, builder = self._codegen._module_pass_manager(opt=2, loop_vectorize=False)
-        manager.run(self._final_module, builder)
-
-
-class _EntryCompiler(Compiler):  # type: ignore[misc]
-    def compile_extra(self, func: Callable[..., Any]) -> Any:
-        self.state.library = _WholeProgram(self.state.targetctx.codegen(), func.__name__)
-        self.state.library.enable_object_caching()
-        return super().compile_extra(func)
-
-
 class _InnerCompiler(Compiler):  # type: ignore[misc]
     def compile_extra(self, func: Callable[..., Any]) -> Any:
         codegen = copy.copy(self.state.targetctx.codegen())
@@ -104,7 +90,7 @@ def entry_point(function: Callable[[State], None]) -> Any:
     numba renews its cache when the file of the function itself changes, but not when a file that
     it calls into does. So the function must be a closure over `source_digest()`.
     """
-    dispatcher = numba.njit(nogil=True, pipeline_class=_EntryCompiler, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     # Where no folder can be written to, each process compiles for itself.
     with contextlib.suppress(RuntimeError):
         dispatcher.enable_caching()
@@ -131,8 +117,14 @@ class _CompilerProgress(event.Listener):  # type: ignore[misc]
 def compile_with_progress(dispatcher: Any, state: State, progress: Progress) -> None:
     """Load an entry point from the disk, or else compile it and report how that is going."""
     listener = _CompilerProgress(progress)
-    with event.install_listener("numba:compile", listener):
-        dispatcher.compile((numba.typeof(state),))
+    with global_compiler_lock, event.install_listener("numba:compile", listener):
+        # numba's usual O3 with vectorising takes twice as long here, and gains nothing.
+        usual = config.OPT, config.LOOP_VECTORIZE
+        config.OPT, config.LOOP_VECTORIZE = type(config.OPT)(2), False
+        try:
+            dispatcher.compile((numba.typeof(state),))
+        finally:
+            config.OPT, config.LOOP_VECTORIZE = usual
     if listener.interruption:
         raise listener.interruption
 

@@ -20,7 +20,6 @@ from lotsched_xl.dated.search.kernel.state import (
     OVER_STORAGE,
     OVERTIME,
     STALE,
-    UNUSED,
     Record,
     State,
 )
@@ -36,18 +35,20 @@ def measure_trial(state: State) -> None:
     chain = state.chain[0]
     for measure in range(MEASURES):
         chain.trial[measure] = chain.measures[measure]
-    chain.trial_shortage_cost, chain.overtime_rise = chain.shortage_cost, 0.0
-    chain.added_nodes = 0
+    chain.trial_shortage_cost, chain.line_penalty_rise = chain.shortage_cost, 0.0
     for entry in range(chain.journal_count):
         old, new = state.journal[entry], state.lots[state.lists[JOURNALLED, entry]]
         chain.trial[COST] += new.setup_cost - old.setup_cost
-        chain.added_nodes += int(old.item == UNUSED) - int(new.item == UNUSED)
+        if old.postponed or new.postponed:
+            chain.line_penalty_rise += PENALTY.lag_charge * (
+                _lag_cost(state, new) - _lag_cost(state, old)
+            )
         if new.overtime != old.overtime:
             chain.trial[OVERTIME] += new.overtime - old.overtime
-            chain.overtime_rise += state.stretches[new.boundary].weight * (
+            chain.line_penalty_rise += state.stretches[new.boundary].weight * (
                 new.overtime - old.overtime
             )
-            chain.overtime_rise += (
+            chain.line_penalty_rise += (
                 PENALTY.overtime_charge * chain.lot_cost * (int(new.postponed) - int(old.postponed))
             )
         if not _makes_the_same(state, old, new):
@@ -59,6 +60,21 @@ def measure_trial(state: State) -> None:
     chain.trial[OVER_SHORTAGE] = max(chain.trial_shortage_cost - chain.shortage_allowed, 0.0)
     if chain.has_storage_limit:
         chain.trial[OVER_STORAGE] = storage_excess(state)
+
+
+@inlined
+def _lag_cost(state: State, lot: Record) -> float:
+    """What it would cost to hold a lot for as long as it is postponed.
+
+    A postponed lot may cause no shortage, if a lot on another line happens to be early. The ranges
+    then no longer say what the lots really cover, and moves aim badly. So the search is charged.
+    """
+    if not (lot.postponed and lot.piece_count):
+        return 0.0
+    horizon = len(state.storage)
+    days = (lot.start - lot.latest_start) * horizon / state.line_days[lot.line, horizon].opens
+    units = lot.hours * state.modes[lot.line, lot.item].good_rate
+    return float(days * units * state.items[lot.item].holding_cost)
 
 
 @inlined

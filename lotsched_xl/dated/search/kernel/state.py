@@ -197,12 +197,11 @@ CHAIN = _record(
     # The move
     trial=(_REAL, MEASURES),
     trial_shortage_cost=_REAL,
-    overtime_rise=_REAL,  # in its penalty
+    line_penalty_rise=_REAL,  # in the penalties for overtime and for postponed lots
     headroom=_REAL,  # by how much its estimated cost is below what would be accepted
     has_failed=_FLAG,  # it has left the plan unsound, and must be undone
     kept_piece_count=_WHOLE,
     added_count=_WHOLE,
-    added_nodes=_WHOLE,  # less those that it dropped
     journal_count=_WHOLE,
     stale_count=_WHOLE,
     unscheduled_count=_WHOLE,  # of the lots that it resized, those still to be scheduled

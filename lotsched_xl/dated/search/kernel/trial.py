@@ -39,7 +39,7 @@ def weighted_rise(state: State) -> float:
     """Price the settled plan. Follow this with `keep_trial` or `undo_trial`."""
     chain = state.chain[0]
     measure_trial(state)
-    rise = chain.overtime_rise
+    rise = chain.line_penalty_rise
     for measure in range(OVERTIME + 1, MEASURES):
         rise += chain.weights[measure] * (chain.trial[measure] - chain.measures[measure])
     return float(rise)

@@ -41,7 +41,6 @@ class MoveTuning(NamedTuple):
     reach: int = 16  # how many lots a move looks along a line or an item
     near_window_odds: float = 0.25  # of trying a lot beside the heated window, in the cold
     make_room_odds: float = 0.15  # of shrinking a neighbour by the hours of a lot that is put in
-    node_charge: float = 1.0  # in temperatures, so that nodes which cost nothing do not pile up
     ejection_odds: float = 0.9  # of relieving the overtime that a move has caused
     eject_earlier_odds: float = 0.6  # by making something earlier, and not later
     longest_ejection_chain: int = 3
@@ -71,6 +70,7 @@ class PenaltyTuning(NamedTuple):
     overtime_rise: float = 0.1  # in the logarithm of an overfull stretch's weight, each epoch
     overtime_fall: float = 0.06  # for any other stretch, dwindling to 0 as the anneal ends
     overtime_charge: float = 0.1  # for any overtime at all in a stretch, in typical lots
+    lag_charge: float = 2.0  # for a postponed lot, times the cost of holding it for as long
 
 
 MOVE_ODDS, MOVES, SCREENING, PENALTY = MoveOdds(), MoveTuning(), Screening(), PenaltyTuning()
