@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Literal
 
 from lotsched_xl.cyclic.plan import Outcome, Plan, Status
-from lotsched_xl.cyclic.unmodelled import repeating_plan
 from lotsched_xl.errors import Fault, InputError, LotschedError, NoOptimumError
 from lotsched_xl.paper.economic import Economic, economic_answer
 from lotsched_xl.paper.root_finders import Iterations, both_methods
@@ -15,6 +14,7 @@ from lotsched_xl.problem.line_names import line_key
 from lotsched_xl.problem.settings import Settings
 from lotsched_xl.problem.time_units import describe_duration
 from lotsched_xl.progress import Progress, WatchedProgress
+from lotsched_xl.repeating import repeating_plan
 from lotsched_xl.solution import Solution, of_repeating_plan
 
 _UNLIKE_LINES = (

@@ -10,7 +10,6 @@ import numpy as np
 
 from lotsched_xl.cyclic.elsp import MOST_ITEMS_MIXED
 from lotsched_xl.cyclic.plan import Outcome, Plan
-from lotsched_xl.cyclic.unmodelled import repeating_plan
 from lotsched_xl.errors import InputError, LotschedError
 from lotsched_xl.hosts import arguments
 from lotsched_xl.hosts.formula_table import LONGEST_TEXT
@@ -24,6 +23,7 @@ from lotsched_xl.paper.costs import costs_at, load_at, lot_table
 from lotsched_xl.paper.economic import economic_cycle, upper_bound
 from lotsched_xl.paper.optimality import Optimality
 from lotsched_xl.paper.sensitivity import sensitivity
+from lotsched_xl.repeating import repeating_plan
 from lotsched_xl.tables.cells import Grid
 from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.inputs.workbook import read_ranges

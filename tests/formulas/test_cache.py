@@ -20,7 +20,7 @@ def work(monkeypatch):
         real = getattr(answers, name)
         monkeypatch.setattr(answers, name, lambda *a, **k: counts.update([name]) or real(*a, **k))
 
-    for name in ("read_ranges", "economic_cycle", "make_plan"):
+    for name in ("read_ranges", "economic_cycle", "repeating_plan"):
         count(name)
     forget()
     return counts
@@ -37,7 +37,7 @@ def test_formulas_on_one_range_read_solve_and_plan_it_once(work):
     assert work == {"read_ranges": 1, "economic_cycle": 1}
     evaluate_all(FORMULAS, case_rows("plant.csv"))
     evaluate_all(FORMULAS, copy.deepcopy(items))
-    assert work == {"read_ranges": 1, "economic_cycle": 1, "make_plan": 1}
+    assert work == {"read_ranges": 1, "economic_cycle": 1, "repeating_plan": 1}
 
 
 def test_bad_input_is_read_once_too(work):
@@ -48,11 +48,11 @@ def test_bad_input_is_read_once_too(work):
 def test_check_does_not_search_where_a_common_cycle_fits(monkeypatch):
     policies = []
 
-    def make_plan(items, settings, real=answers.make_plan):
+    def repeating_plan(items, settings, real=answers.repeating_plan):
         policies.append(settings.policy)
         return real(items, settings)
 
-    monkeypatch.setattr(answers, "make_plan", make_plan)
+    monkeypatch.setattr(answers, "repeating_plan", repeating_plan)
     mixed = [["Policy", "mixed"]]
     assert evaluate("LOTSCHED_CHECK", [case_rows("bomberger.csv"), mixed]) == (("OK",),)
     assert policies == ["common"]

@@ -16,6 +16,7 @@ LAYERS = (
     "paper",
     "cyclic",
     "dated",
+    "repeating",
     "solution",
     "solver",
     "tables",

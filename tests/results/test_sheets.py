@@ -16,6 +16,7 @@ from lotsched_xl.tables.inputs import Inputs
 from lotsched_xl.tables.ownership import choose_titles, is_signature
 from lotsched_xl.tables.results import describe_results
 from lotsched_xl.tables.shop_clock import ShopClock
+from tests.support import dated
 from tests.support.paths import CASES, ROOT
 
 TITLES = choose_titles([], str)
@@ -131,7 +132,20 @@ def test_the_fields_are_exactly_the_keys_of_the_json():
             }
         return {path}
 
-    assert names(as_document(*described(PLANTS["dairy"]())[:2]), "") == set(FIELDS)
+    every_table = dated.sheets(
+        settings={"Add runs": "no"},
+        Orders="Item|Date|Quantity; A|2027-03-02|100",
+        Forecast="Item|Date|Quantity; A|2027-03-01|700",
+        Stock="Item|Quantity; A|50",
+        Line_rates="Item|Line|Min lot; A|Line 1|10",
+        Changeovers="From|To|Cost; A|B|20",
+        Fixed_runs="Item|Line|Start|Quantity; A|Line 1|2027-03-01 09:00|100",
+    )
+    keys = names(as_document(*described(PLANTS["dairy"]())[:2]), "")
+    keys |= names(dated.solved(every_table), "")
+    # What one plant leaves null or empty, the other fills.
+    parents = {key.rpartition(".")[0] for key in keys}
+    assert keys - parents == set(FIELDS)
 
 
 @pytest.mark.parametrize("plant", ["dairy", "mixed", "three lines"])
