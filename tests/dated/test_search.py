@@ -3,6 +3,8 @@
 import functools
 import itertools
 import random
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +26,7 @@ from tests.support.dated import DATED_CASES, EXPECTED, built, sheets, solved
 from tests.support.dated_plants import random_problem, random_sheets
 from tests.support.dated_records import Plant, read_folder
 from tests.support.dated_replayer import replay
+from tests.support.paths import ROOT
 
 QUICK = SearchParameters(work_per_lot=1e5, least_work=2e6)
 START = np.datetime64("2027-03-01")
@@ -218,3 +221,9 @@ def test_a_search_that_breaks_a_rule_fails_aloud(monkeypatch):
     monkeypatch.setattr("lotsched_xl.dated.search.judge.breaches", lambda *_: ["Runs overlap."])
     with pytest.raises(RuntimeError, match="Runs overlap"):
         cheapest_plan(problem, parameters=QUICK)
+
+
+def test_the_kernel_uses_no_index_out_of_bounds():
+    command = [sys.executable, "-m", "tests.support.interpreted_search"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -212,7 +212,7 @@ def merge(state: State, node: int) -> bool:
     kind = uniform(state)
     while True:
         lot = state.lots[first]
-        follower, later = lot.after, lot.later
+        item, follower, later = lot.item, lot.after, lot.later
         if is_lot(state, lot.earlier) and (kind < 0.6 or not is_lot(state, later)):
             merge_into_earlier(state, first)
         else:
@@ -222,7 +222,7 @@ def merge(state: State, node: int) -> bool:
                 if kind < 0.85 and is_lot(state, lot.earlier):
                     day = state.lots[later].first_day
                     level = min(
-                        max(required_before(state, lot.item, day), lot.range_from), lot.range_to
+                        max(required_before(state, item, day), lot.range_from), lot.range_to
                     )
                 set_border(state, later, level)
         if first == last:
