@@ -170,9 +170,9 @@ def test_the_linear_programme_mends_poor_quantities():
     assert (mended.late, mended.cost) == approx((0, EXPECTED["rules-weekend"]["best"]))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_more_effort_is_never_worse(seed):
-    problem = random_problem(seed, items=12, days=21, load=0.5, rules=0.1)
+@pytest.mark.parametrize(("copies", "weeks"), [(1, 8), (2, 4), (3, 3)])
+def test_more_effort_is_never_worse(copies, weeks):
+    problem = built(larger_dairy(copies, weeks)).problem
     plans = [cheapest_plan(problem, effort, None, QUICK) for effort in (0.01, 0.1, 0.7, 1, 3)]
     pricings = [priced(problem, plan) for plan in plans]
     found = [tuple(np.round([each.late, each.below_safety, each.cost], 3)) for each in pricings]
